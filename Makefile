@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+IMAGES := $(HOME)/.cache/mbiled
+
+.PHONY: demo test lint bench programs firmware-images
+
+demo: $(VENV)/installed
+	$(BIN)/mbiled simulate
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest -n auto --dist loadfile
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/installed-dev
+	PYTHONPATH=host_tests $(BIN)/python -m bench
+
+# Assembles pio/*.pio into lib/mbiled/assembled.py.
+programs: $(VENV)/installed-dev
+	$(BIN)/python -m mbiled_host.assemble
+
+# The official builds that the firmware tests and the benchmark boot. Nothing else uses the network but pip.
+firmware-images:
+	mkdir -p $(IMAGES)
+	curl -fL -o $(IMAGES)/download https://micropython.org/resources/firmware/RPI_PICO-20250415-v1.25.0.uf2
+	mv $(IMAGES)/download $(IMAGES)/micropython.uf2
+	curl -fL -o $(IMAGES)/download https://downloads.circuitpython.org/bin/waveshare_rp2040_zero/en_US/adafruit-circuitpython-waveshare_rp2040_zero-en_US-10.0.0-beta.2.uf2
+	mv $(IMAGES)/download $(IMAGES)/circuitpython.uf2
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@ $(VENV)/installed

@@ -1,0 +1,1 @@
+"""The PC side of mbiled: simulator, chip models, deploy and the `mbiled` command."""
