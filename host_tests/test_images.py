@@ -1,0 +1,190 @@
+import io
+import os
+import random
+import struct
+import time
+import zlib
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from mbiled_host import images
+from mbiled_host.errors import UserError
+from mbiled_host.images import demo_frames, load_frames
+
+RED, GREEN, BLUE, BLACK = [255, 0, 0], [0, 255, 0], [0, 0, 255], [0, 0, 0]
+
+
+def picture(rows):
+    return Image.fromarray(np.array(rows, np.uint8))
+
+
+def noise(width, height, seed=0):
+    return picture(np.random.default_rng(seed).integers(0, 256, (height, width, 3)))
+
+
+@pytest.fixture
+def through(tmp_path):
+    def save_and_load(image, name, size=None, fit="contain", **options):
+        image.save(tmp_path / name, **options)
+        return load_frames(tmp_path / name, *(size or image.size), fit)
+
+    return save_and_load
+
+
+def refusal(path):
+    with pytest.raises(UserError) as caught:
+        load_frames(path, 4, 4)
+    message = str(caught.value)
+    assert "\n" not in message and path.name in message
+    return message
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.bmp", "a.tiff", "a.ppm", "a.tga", "a.gif"])
+@pytest.mark.parametrize("fit", images.FITS)
+def test_a_picture_of_the_panels_size_arrives_exactly(through, name, fit):
+    (frame,) = through(noise(7, 5), name, fit=fit)
+    assert frame.pixels.dtype == np.uint8
+    assert np.array_equal(frame.pixels, noise(7, 5))
+
+
+def test_transparency_is_over_black(through):
+    assert through(picture([[[255, 100, 0, 128], [9, 9, 9, 0]]]), "a.png")[0].pixels.tolist() == [[[128, 50, 0], BLACK]]
+    assert through(Image.new("LA", (1, 1), (200, 51)), "la.png")[0].pixels.tolist() == [[[40, 40, 40]]]
+    palette = Image.frombytes("P", (2, 1), bytes([0, 1]))
+    palette.putpalette(RED + GREEN)
+    assert through(palette, "p.png", transparency=0)[0].pixels.tolist() == [[BLACK, GREEN]]
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.tiff", "a.pgm"])
+def test_16_bit_grey_is_scaled_not_clipped(through, name):
+    deep = Image.fromarray(np.array([[0, 257, 32896, 65535]], np.uint16))
+    assert through(deep, name)[0].pixels[0, :, 1].tolist() == [0, 1, 128, 255]
+
+
+def test_grey_bilevel_and_cmyk(through):
+    assert through(Image.new("L", (1, 1), 77), "l.png")[0].pixels.tolist() == [[[77] * 3]]
+    assert through(Image.new("1", (1, 1), 1), "1.png")[0].pixels.tolist() == [[[255] * 3]]
+    assert np.allclose(through(Image.new("CMYK", (8, 8), (0, 255, 255, 0)), "c.jpg")[0].pixels, RED, atol=3)
+
+
+def test_a_photograph_is_turned_upright(through):
+    exif = Image.Exif()
+    exif[0x0112] = 6  # the stored picture's left side is the top
+    sideways = picture([[RED, BLUE]]).resize((640, 320), Image.Resampling.NEAREST)
+    pixels = through(sideways, "a.jpg", (4, 8), exif=exif)[0].pixels
+    assert np.allclose(pixels[0], RED, atol=4) and np.allclose(pixels[-1], BLUE, atol=4)
+
+
+def test_the_three_fits(through):
+    wide = picture([[RED, GREEN, BLUE]])
+    assert through(wide, "a.png", (3, 3))[0].pixels.tolist() == [[BLACK] * 3, [RED, GREEN, BLUE], [BLACK] * 3]
+    assert through(wide, "a.png", (3, 3), "cover")[0].pixels.tolist() == [[GREEN] * 3] * 3
+    assert through(wide, "a.png", (3, 3), "stretch")[0].pixels.tolist() == [[RED, GREEN, BLUE]] * 3
+
+
+@pytest.mark.parametrize("fit", images.FITS)
+@pytest.mark.parametrize("size", [(5000, 1), (1, 5000), (1, 1), (49, 7)])
+def test_any_aspect_ratio_shows_something(through, size, fit):
+    pixels = through(Image.new("RGB", size, "red"), "a.png", (16, 9), fit)[0].pixels
+    assert pixels.shape == (9, 16, 3) and pixels[4, 7].tolist() == RED
+
+
+@pytest.mark.parametrize("name", ["a.gif", "a.png", "a.webp"])
+def test_frame_times_follow_the_browsers(through, name):
+    first, *rest = [Image.new("RGB", (2, 2), colour) for colour in ("red", "lime", "blue", "white")]
+    frames = through(first, name, save_all=True, append_images=rest, duration=[20, 0, 10, 1500], lossless=True)
+    assert [frame.duration_s for frame in frames] == [0.02, 0.1, 0.1, 1.5]
+    assert [frame.pixels[0, 0].tolist() for frame in frames] == [RED, GREEN, BLUE, [255] * 3]
+
+
+@pytest.mark.parametrize("disposal, left_behind", [(1, RED), (2, BLACK)])
+def test_gif_disposal(through, disposal, left_behind):
+    first, second = Image.frombytes("P", (2, 1), bytes([1, 0])), Image.frombytes("P", (2, 1), bytes([0, 2]))
+    for frame in (first, second):
+        frame.putpalette([9, 9, 9, *RED, *GREEN])
+    frames = through(
+        first, "a.gif", save_all=True, append_images=[second], transparency=0, disposal=disposal, optimize=False
+    )
+    assert [frame.pixels.tolist() for frame in frames] == [[[RED, BLACK]], [[left_behind, GREEN]]]
+
+
+def test_posters_and_further_pages_are_not_frames(through):
+    red, *rest = [picture([[colour]]) for colour in (RED, GREEN, BLUE)]
+    frames = through(red, "a.png", save_all=True, append_images=rest, default_image=True)
+    assert [frame.pixels[0, 0].tolist() for frame in frames] == [GREEN, BLUE]
+    assert len(through(red, "a.tiff", save_all=True, append_images=rest)) == 1
+
+
+def test_what_is_not_a_picture_is_refused(tmp_path):
+    assert "No such file" in refusal(tmp_path / "missing.png")
+    assert "folder" in refusal(tmp_path)
+    for name, content in [("empty.png", b""), ("text.jpg", b"hello\n" * 50)]:
+        (tmp_path / name).write_bytes(content)
+        assert "not a picture" in refusal(tmp_path / name)
+    noise(4, 4).save(tmp_path / "a.eps")
+    assert "not a picture" in refusal(tmp_path / "a.eps")
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_refused_without_waiting(tmp_path):
+    os.mkfifo(tmp_path / "pipe.png")
+    assert "not an ordinary file" in refusal(tmp_path / "pipe.png")
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.jpg", "a.gif", "a.webp"])
+def test_a_truncated_file_is_refused(tmp_path, name):
+    path = tmp_path / name
+    noise(64, 64).save(path)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    assert "cut short" in refusal(path)
+
+
+@pytest.mark.parametrize("file_format", ["PNG", "GIF", "WEBP"])
+def test_random_damage_gives_frames_or_one_line(tmp_path, file_format):
+    intact = io.BytesIO()
+    noise(8, 8).save(intact, file_format, save_all=True, append_images=[noise(8, 8, 1)])
+    chance = random.Random(1)
+    for _ in range(60):
+        content = bytearray(intact.getvalue())
+        content[chance.randrange(len(content))] = chance.randrange(256)
+        (tmp_path / "a").write_bytes(content)
+        try:
+            assert load_frames(tmp_path / "a", 4, 4)[0].pixels.shape == (4, 4, 3)
+        except UserError as error:
+            assert "\n" not in str(error)
+
+
+@pytest.mark.parametrize("side", [9000, 12_000, 100_000])
+def test_a_huge_picture_is_refused_from_its_header(tmp_path, side):
+    path = tmp_path / "huge.png"
+    noise(1, 1).save(path)
+    content = bytearray(path.read_bytes())
+    content[16:24] = struct.pack(">II", side, side)
+    content[29:33] = struct.pack(">I", zlib.crc32(content[12:29]))
+    path.write_bytes(content)
+    start_s = time.process_time()
+    assert "64,000,000 pixels" in refusal(path)
+    assert time.process_time() - start_s < 1
+
+
+def test_long_animations_are_refused(tmp_path):
+    def write_gif(side, count):
+        dot = b",\0\0\0\0\1\0\1\0\0\2\2D\1\0"
+        screen = struct.pack("<HHBBB", side, side, 0x80, 0, 0) + bytes(6)
+        (tmp_path / "a.gif").write_bytes(b"GIF89a" + screen + dot * count + b";")
+        return tmp_path / "a.gif"
+
+    assert len(load_frames(write_gif(1, 1000), 1, 1)) == 1000
+    assert "1001 frames, over the limit of 1000" in refusal(write_gif(1, 1001))
+    assert "pixels in all" in refusal(write_gif(2000, 100))
+
+
+@pytest.mark.parametrize("width, height", [(1, 1), (16, 1), (16, 16), (128, 64)])
+def test_the_demo_moves_and_loops_without_a_jump(width, height):
+    pixels = np.array([frame.pixels for frame in demo_frames(width, height)], int)
+    assert pixels.shape == (24, height, width, 3)
+    steps = np.abs(pixels - np.roll(pixels, 1, axis=0)).mean(axis=(1, 2, 3))
+    assert steps.min() > 0
+    assert steps[0] <= 1.1 * steps[1:].max()
