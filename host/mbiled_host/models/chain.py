@@ -1,0 +1,115 @@
+"""What every model of a chain of chips has in common."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..electrical import output_ma
+from .readings import Readings
+from .violations import ROUNDING, Limit, Log
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+SUPPLIES_V = (3.3, 5.0)
+
+
+class Pins(NamedTuple):
+    """The GPIO mask of each pin of one chain; 0 if it is not wired."""
+
+    sdi: int
+    clock: int
+    le: int
+    gclk: int
+    oe: int
+    sdo: int
+
+
+class Chain(ABC):
+    """The chips on one data line. Channel = chip × OUTPUTS + output, with chip 0 nearest the board."""
+
+    NAME: ClassVar[str]
+    OUTPUTS: ClassVar[int] = 16
+    CONTROL_PINS: ClassVar[tuple[str, ...]]  # which of le, gclk and oe it has
+    HAS_SDO: ClassVar[bool] = True
+    REXT_PINS: ClassVar[int] = 1
+    REXT_20MA_OHMS: ClassVar[float] = 700
+    # Symbol -> its figure at each of SUPPLIES_V: MHz if the symbol starts with F, otherwise ns.
+    SWITCHING: ClassVar[dict[str, tuple[float, float]]]
+
+    def __init__(
+        self, chips: int, pins: Pins, vdd: float, rext_ohms: tuple[float, ...], readings: Readings, log: Log
+    ) -> None:
+        self.chips = chips
+        self.channels = chips * self.OUTPUTS
+
+        # Faults, for a test to inject.
+        self.open_leds: set[int] = set()  # channels
+        self.junction_c = [25.0] * chips
+        self.sdo_stuck: int | None = None
+        self.le_broken = False  # the chips see LE low for good
+        self.max_clean_hz: float | None = None  # above it, about one bit in four arrives inverted
+
+        self._pins = pins
+        self._vdd = vdd
+        self._readings = readings
+        self._log = log
+        self._unit_gain_ma = np.resize([output_ma(self.NAME, ohms) for ohms in rext_ohms], self.channels)
+        self._noise = 1
+        self._power_on()
+
+    @abstractmethod
+    def _power_on(self) -> None:
+        """Create the chips' state."""
+
+    @abstractmethod
+    def pins_changed(self, time_ps: int, levels: int) -> bool:
+        """Take the levels of all GPIOs, and return whether that completed a frame."""
+
+    @abstractmethod
+    def on_time_ps(self, time_ps: int) -> Ints:
+        """Return how long each output will have been on by `time_ps` if no pin changes. This alters nothing."""
+
+    @property
+    @abstractmethod
+    def levels(self) -> list[int]:
+        """The latched level of each channel."""
+
+    @property
+    def configs(self) -> list[int]:
+        """The configuration register of each chip, if it has one."""
+        return []
+
+    @property
+    def cycle_ps(self) -> int | None:
+        """The length of a whole PWM cycle at the present clock."""
+        return None
+
+    def current_ma(self) -> Floats:
+        """Return what each output sinks while it is on."""
+        return self._unit_gain_ma
+
+    def sdo(self, time_ps: int) -> int:
+        """Return the level of the farthest chip's SDO."""
+        raise NotImplementedError(f"the {self.NAME} model has no SDO")
+
+    def gclk_started(self, time_ps: int, high_ps: int, low_ps: int) -> None:
+        raise NotImplementedError(f"the {self.NAME} has no GCLK")
+
+    def gclk_stopped(self, time_ps: int) -> None:
+        raise NotImplementedError(f"the {self.NAME} has no GCLK")
+
+    def _limit(self, symbol: str) -> Limit:
+        figure = self.SWITCHING[symbol][SUPPLIES_V.index(self._vdd)]
+        if symbol.startswith("F"):
+            return Limit(symbol, round(1e6 / figure), is_frequency=True)
+        return Limit(symbol, round(figure * 1000))
+
+    def _is_garbled(self, period_ps: int) -> bool:
+        """Whether the wire inverts this bit. A fixed pseudo-random sequence decides, so that runs repeat."""
+        if self.max_clean_hz is None or period_ps * self.max_clean_hz >= 1e12 * (1 - ROUNDING):
+            return False
+        self._noise = (self._noise * 1664525 + 1013904223) & 0xFFFFFFFF
+        return self._noise >> 30 == 0

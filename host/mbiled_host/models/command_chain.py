@@ -1,0 +1,174 @@
+"""The MBI5042 family: commands counted in clocks under LE, a configuration register, and PWM from GCLK."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import ClassVar
+
+import numpy as np
+
+from .chain import Floats, Ints
+from .pwm import Mode, Pwm
+from .shift_chain import ShiftChain
+from .violations import Violation
+
+
+class Command(Enum):
+    DATA_LATCH = auto()
+    GLOBAL_LATCH = auto()
+    READ_CONFIG = auto()
+    WRITE_CONFIG = auto()
+    ENABLE_WRITE = auto()
+    DETECT_ERRORS = auto()
+    READ_ERRORS = auto()
+    RESET_COUNTER = auto()
+
+
+class CommandChain(ShiftChain):
+    """A command is the number of rising DCLK edges while LE is high, and acts when LE falls."""
+
+    CONTROL_PINS = ("le", "gclk")
+    COMMANDS: ClassVar[dict[int, Command]]
+    POWER_ON_CONFIG: ClassVar[int]
+    MAX_LEVEL: ClassVar[int]
+
+    def _power_on(self) -> None:
+        super()._power_on()
+        self._configs = [self.POWER_ON_CONFIG] * self.chips
+        self._pwm = Pwm(self.chips, self.OUTPUTS, self._mode(self.POWER_ON_CONFIG), self._readings)
+        self._buffers = [0] * self.OUTPUTS  # for each output, the shift register as it was latched
+        self._data_latches = 0  # since the last global latch
+        self._le_clocks = 0
+        self._previous: Command | None = None
+        self._choose_gclk_limits(doubled=False)
+
+    @abstractmethod
+    def _mode(self, config: int) -> Mode: ...
+
+    @abstractmethod
+    def _gain(self, config: int) -> float: ...
+
+    @abstractmethod
+    def _data_latches_per_frame(self, config: int) -> int:
+        """16, or 15 if the global latch carries the last word."""
+
+    @property
+    def levels(self) -> list[int]:
+        return self._pwm.latched.tolist()
+
+    @property
+    def configs(self) -> list[int]:
+        return list(self._configs)
+
+    @property
+    def cycle_ps(self) -> int | None:
+        return self._pwm.cycle_ps
+
+    def on_time_ps(self, time_ps: int) -> Ints:
+        return self._pwm.on_time_ps(time_ps)
+
+    def current_ma(self) -> Floats:
+        return self._unit_gain_ma * np.repeat([self._gain(config) for config in self.configs], self.OUTPUTS)
+
+    def gclk_started(self, time_ps: int, high_ps: int, low_ps: int) -> None:
+        self._check_gclk_edge(time_ps, rising=True)
+        self._pwm.start_clock(time_ps, high_ps, low_ps)
+        self._check_gclk_wave(time_ps)
+
+    def gclk_stopped(self, time_ps: int) -> None:
+        self._pwm.stop_clock(time_ps)
+
+    def _control_changed(self, time_ps: int, changed: int) -> bool:
+        latched = super()._control_changed(time_ps, changed) if changed & self._pins.le else False
+        if changed & self._pins.gclk:
+            rising = bool(self._inputs & self._pins.gclk)
+            self._check_gclk_edge(time_ps, rising)
+            self._pwm.clock_edge(time_ps, rising)
+        return latched
+
+    def _le_rose(self, time_ps: int) -> None:
+        self._le_clocks = 0
+
+    def _clocked_with_le_high(self, time_ps: int) -> None:
+        self._le_clocks += 1
+
+    def _le_fell(self, time_ps: int) -> bool:
+        command = self.COMMANDS.get(self._le_clocks)
+        self._execute(command, time_ps)
+        self._previous = command
+        return command is Command.GLOBAL_LATCH
+
+    def _execute(self, command: Command | None, time_ps: int) -> None:
+        """Act on the commands that the whole family has. A subclass adds its own."""
+        if command is Command.DATA_LATCH:
+            self._check_whole_words(time_ps)
+            self._buffers[self._next_output()] = self._register
+            self._data_latches += 1
+        elif command is Command.GLOBAL_LATCH:
+            self._global_latch(time_ps)
+        elif command is Command.READ_CONFIG:
+            self._load_register(time_ps, self.configs)
+        elif command is Command.WRITE_CONFIG:
+            self._write_config(time_ps)
+        elif command is None:
+            known = ", ".join(map(str, self.COMMANDS))
+            self._log.record(Violation("unknown command", self._le_clocks, f"{known} clocks under LE", time_ps))
+
+    def _next_output(self) -> int:
+        return (-1 - self._data_latches) % self.OUTPUTS  # OUT15 comes first
+
+    def _check_whole_words(self, time_ps: int) -> None:
+        # A reader may stop clocking at any bit, and what it leaves behind is shifted out harmlessly.
+        if self._clocks % 16 and self._previous not in (Command.READ_CONFIG, Command.READ_ERRORS):
+            self._log.record(Violation("clocks before a data latch", self._clocks, "a multiple of 16", time_ps))
+
+    def _global_latch(self, time_ps: int) -> None:
+        expected = [self._data_latches_per_frame(config) for config in self._configs]
+        for number in set(expected):
+            if self._data_latches not in (0, number):
+                self._log.record(Violation("data latches before a global latch", self._data_latches, number, time_ps))
+        if 15 in expected:
+            if self._data_latches == 15:
+                self._check_whole_words(time_ps)
+            taken = _join([0xFFFF if number == 15 else 0 for number in expected])
+            output = self._next_output()
+            self._buffers[output] = self._buffers[output] & ~taken | self._register & taken
+        self._data_latches = 0
+        self._pwm.latch(time_ps, self._split(self._buffers).T.ravel() & self.MAX_LEVEL)
+
+    def _write_config(self, time_ps: int) -> None:
+        self._configs = self._split([self._register])[0].tolist()
+        modes = [self._mode(config) for config in self._configs]
+        self._pwm.set_modes(time_ps, modes)
+        self._choose_gclk_limits(any(mode.doubled for mode in modes))
+        self._check_gclk_wave(time_ps)
+
+    def _load_register(self, time_ps: int, words: Sequence[int]) -> None:
+        """Answer a read command. The next clock must wait for SDO (switching table, note on tPD2)."""
+        self._register = _join(words)
+        self._le_setup = self._limit("tPD2")
+        self._drive_sdo(time_ps, self._le_setup)
+
+    def _split(self, registers: Sequence[int]) -> Ints:
+        """One row of words for each register, nearest chip first."""
+        data = b"".join(register.to_bytes(2 * self.chips, "little") for register in registers)
+        return np.frombuffer(data, "<u2").astype(np.int64).reshape(-1, self.chips)
+
+    def _choose_gclk_limits(self, doubled: bool) -> None:
+        self._gclk_width = self._limit("tw(GCLK,2x)" if doubled else "tw(GCLK)")
+        self._gclk_period = self._limit("FGCLK,2x" if doubled else "FGCLK")
+
+    def _check_gclk_edge(self, time_ps: int, rising: bool) -> None:
+        clock = self._pwm.clock
+        self._log.at_least(self._gclk_width, time_ps - clock.edge_ps, time_ps)
+        if rising:
+            self._log.at_least(self._gclk_period, time_ps - clock.rise_ps, time_ps)
+
+    def _check_gclk_wave(self, time_ps: int) -> None:
+        if wave_ps := self._pwm.clock.wave_ps:
+            self._log.at_least(self._gclk_width, min(wave_ps), time_ps)
+            self._log.at_least(self._gclk_period, sum(wave_ps), time_ps)
+
+
+def _join(words: Sequence[int]) -> int:
+    return int.from_bytes(np.array(words, "<u2").tobytes(), "little")

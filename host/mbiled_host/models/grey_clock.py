@@ -1,0 +1,79 @@
+"""When the edges of GCLK come, whether as a square wave or one by one."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .chain import Ints
+from .violations import LONG_AGO_PS
+
+
+class Edges(NamedTuple):
+    """The counted edges in a window of time."""
+
+    number: int
+    # Edge numbers, from 0, to times. Numbers before or after the window give its start or its end.
+    times_ps: Callable[[Ints], Ints]
+
+
+class GreyClock:
+    """Knows the edges since `forget()`. A square wave must start and stop right after a `forget()`."""
+
+    def __init__(self) -> None:
+        self.wave_ps: tuple[int, int] | None = None  # the high and low times, while a square wave runs
+        self.period_ps: int | None = None
+        self.rise_ps = self.edge_ps = LONG_AGO_PS  # the latest ones, not kept up during a square wave
+        self.single_edges_ps: list[int] = []
+        self._single_rises_ps: list[int] = []
+        self._wave_start_ps = 0
+
+    def start(self, time_ps: int, high_ps: int, low_ps: int) -> None:
+        self.wave_ps = high_ps, low_ps
+        self.period_ps = high_ps + low_ps
+        self._wave_start_ps = time_ps
+
+    def stop(self, time_ps: int) -> None:
+        if self.wave_ps and time_ps > self._wave_start_ps:
+            self.rise_ps = time_ps - sum(self.wave_ps)
+            self.edge_ps = time_ps - self.wave_ps[1]
+        self.wave_ps = self.period_ps = None
+
+    def add_edge(self, time_ps: int, rising: bool) -> None:
+        self.edge_ps = time_ps
+        self.single_edges_ps.append(time_ps)
+        if rising:
+            if self.rise_ps != LONG_AGO_PS:
+                self.period_ps = time_ps - self.rise_ps
+            self.rise_ps = time_ps
+            self._single_rises_ps.append(time_ps)
+
+    def forget(self) -> None:
+        self.single_edges_ps.clear()
+        self._single_rises_ps.clear()
+
+    def edges(self, start_ps: int, end_ps: int, doubled: bool) -> Edges:
+        """Return the rising edges, or with `doubled` all edges, from the last `forget()` at `start_ps`.
+
+        A square wave's edge at exactly `end_ps` is left out, because the wave may yet stop at that instant.
+        """
+        if self.wave_ps is None:
+            singles_ps = self.single_edges_ps if doubled else self._single_rises_ps
+            return Edges(
+                len(singles_ps), lambda numbers: np.take([start_ps, *singles_ps, end_ps], numbers + 1, mode="clip")
+            )
+
+        origin_ps, high_ps, period_ps = self._wave_start_ps, self.wave_ps[0], sum(self.wave_ps)
+
+        def edges_before(time_ps: int) -> int:
+            rises = -((origin_ps - time_ps) // period_ps)
+            return rises - (origin_ps + high_ps - time_ps) // period_ps if doubled else rises
+
+        first = edges_before(start_ps)
+
+        def times_ps(numbers: Ints) -> Ints:
+            numbers = numbers + first
+            offsets_ps = (numbers >> 1) * period_ps + (numbers & 1) * high_ps if doubled else numbers * period_ps
+            return np.minimum(np.maximum(origin_ps + offsets_ps, start_ps), end_ps)
+
+        return Edges(edges_before(end_ps) - first, times_ps)

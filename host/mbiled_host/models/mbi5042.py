@@ -1,0 +1,68 @@
+"""MBI5042, datasheet VB.02: 16-bit S-PWM."""
+
+from typing import ClassVar
+
+from .command_chain import Command, CommandChain
+from .pwm import Mode
+from .violations import Violation
+from .waveforms import scrambled_16
+
+_GCLK_SHIFTS = (0, 2, 4, 8)  # bits F and E
+_LOAD_16_ON_DIE_A = 1 << 15
+_HIGH_CURRENT = 1 << 9
+_DOUBLE_GCLK = 1 << 3
+
+
+class MBI5042(CommandChain):
+    """Reserved bits read back as written. Stagger and edge speed are stored, and do not change on-time."""
+
+    NAME = "MBI5042"
+    POWER_ON_CONFIG = 0x02B0
+    MAX_LEVEL = 0xFFFF
+    COMMANDS: ClassVar = {
+        1: Command.DATA_LATCH,
+        3: Command.GLOBAL_LATCH,
+        5: Command.READ_CONFIG,
+        11: Command.WRITE_CONFIG,
+        15: Command.ENABLE_WRITE,
+    }
+    SWITCHING: ClassVar = {
+        "tSU0": (10, 7),
+        "tSU1": (10, 7),
+        "tSU2": (10, 7),
+        "tH0": (10, 7),
+        "tH1": (10, 7),
+        "tPD0": (35, 30),
+        "tPD2": (50, 60),  # as printed: the only figure that is slower at 5 V
+        "tw(L)": (15, 15),
+        "tw(DCLK)": (15, 10),
+        "tw(GCLK)": (15, 10),
+        "tw(GCLK,2x)": (25, 15),
+        "FDCLK": (25, 30),
+        "FGCLK": (20, 33),
+        "FGCLK,2x": (10, 16.5),
+    }
+
+    @property
+    def _has_loading_bit(self) -> bool:
+        return self._readings.die == "A"
+
+    def _mode(self, config: int) -> Mode:
+        return Mode(
+            scrambled_16(self._readings.extra_counts),
+            doubled=bool(config & _DOUBLE_GCLK),
+            delay_counts=0 if self._has_loading_bit else _GCLK_SHIFTS[config >> 14],
+        )
+
+    def _gain(self, config: int) -> float:
+        step = config >> 4 & 31
+        return (33 + 3 * step) / 65 if config & _HIGH_CURRENT else (32 + 3 * step) / 256
+
+    def _data_latches_per_frame(self, config: int) -> int:
+        return 15 if self._has_loading_bit and not config & _LOAD_16_ON_DIE_A else 16
+
+    def _write_config(self, time_ps: int) -> None:
+        if self._previous is Command.ENABLE_WRITE:
+            super()._write_config(time_ps)
+        else:
+            self._log.record(Violation("write enable before a config write", 0, 1, time_ps))

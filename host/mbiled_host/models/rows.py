@@ -1,0 +1,83 @@
+"""The row switches of a scanned board, which share out the outputs' on-time among the rows."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from .chain import Ints
+
+NEVER_PS = 10**30
+
+
+class RowSwitches:
+    """A row conducts while it is selected and for `off_ps` afterwards. With no pins, the one row always does."""
+
+    def __init__(
+        self,
+        rows: int,
+        pins: Sequence[int],
+        select: str,
+        active_low: bool,
+        off_ps: int,
+        outputs_on_ps: Callable[[int], Ints],
+    ) -> None:
+        if select not in ("binary", "one_hot"):
+            raise ValueError(f"row_select must be 'binary' or 'one_hot', not {select!r}")
+        self._one_hot = select == "one_hot" and bool(pins)
+        most_rows = len(pins) if self._one_hot else 1 << len(pins)
+        if not 1 <= rows <= most_rows:
+            raise ValueError(f"rows must be from 1 to {most_rows} with {len(pins)} {select} row_pins, not {rows!r}")
+        self._rows = rows
+        self._pins = pins
+        self._off_ps = off_ps
+        self._outputs_on_ps = outputs_on_ps
+
+        self.mask = sum(1 << pin for pin in pins)
+        self.resting_levels = self.levels = self.mask if active_low else 0
+        self.selected = self._decode()
+        self._opening_ps: dict[int, int] = {}  # row -> when its deselected switch stops conducting
+        self.next_opening_ps = NEVER_PS
+
+        self._mark_ps = outputs_on_ps(0)  # the outputs' on-time that is already shared out
+        self._settled_on_ps = np.zeros((rows, len(self._mark_ps)), np.int64)
+
+    def on_time_ps(self, time_ps: int) -> Ints:
+        """Return rows × outputs. This alters nothing."""
+        on_ps = self._settled_on_ps.copy()
+        on_ps[self.selected] += self._outputs_on_ps(time_ps) - self._mark_ps
+        for row, opening_ps in self._opening_ps.items():
+            on_ps[row] += self._outputs_on_ps(min(time_ps, opening_ps)) - self._mark_ps
+        return on_ps
+
+    def pins_changed(self, time_ps: int, levels: int) -> None:
+        self._settle(time_ps)
+        if self._off_ps:
+            self._opening_ps |= dict.fromkeys(self.selected, time_ps + self._off_ps)
+        self.levels = levels & self.mask
+        self.selected = self._decode()
+        self._keep_opening(time_ps)
+
+    def open_switches(self, time_ps: int) -> None:
+        """Call before the chips hear of anything at or after `next_opening_ps`: they cannot look back."""
+        while self.next_opening_ps <= time_ps:
+            self._settle(self.next_opening_ps)
+            self._keep_opening(self.next_opening_ps)
+
+    def _keep_opening(self, time_ps: int) -> None:
+        self._opening_ps = {
+            row: opening_ps
+            for row, opening_ps in self._opening_ps.items()
+            if opening_ps > time_ps and row not in self.selected
+        }
+        self.next_opening_ps = min(self._opening_ps.values(), default=NEVER_PS)
+
+    def _settle(self, time_ps: int) -> None:
+        outputs_on_ps = self._outputs_on_ps(time_ps)
+        for row in (*self.selected, *self._opening_ps):
+            self._settled_on_ps[row] += outputs_on_ps - self._mark_ps
+        self._mark_ps = outputs_on_ps
+
+    def _decode(self) -> list[int]:
+        active = [index for index, pin in enumerate(self._pins) if (self.levels ^ self.resting_levels) >> pin & 1]
+        addressed = active if self._one_hot else [sum(1 << index for index in active)]
+        return [row for row in addressed if row < self._rows]
