@@ -27,7 +27,7 @@ _SHEETS = {
 # Junction-to-ambient thermal resistance in °C/W, on the JESD51 test board.
 PACKAGES = {
     "MBI5042": {"GF": 49.69, "GP": 61.56, "GTS": 35.45, "GFN": 40.01},
-    # The sheet rates GP at 1.60 W, which is 62 °C/W up to 125 °C; every other rating goes up to 150 °C.
+    # The sheet rates GP at 1.60 W, although its own formula gives 2.02 W for 62 °C/W.
     "MBI5043": {"GP": 62.0, "GM": 90.71},
     "MBI5031": {"GF": 52.37, "GTS": 32.34, "GFN": 35.85},
     "MBI5035": {"GF": 53.28, "GP": 70.9},
