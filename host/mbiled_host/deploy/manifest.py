@@ -1,0 +1,28 @@
+"""The board's record of what deploys wrote. A file is ours only while it has a digest that is listed for its path."""
+
+import json
+
+from mbiled_host.deploy.payload import stays_on_board
+
+MANIFEST = ".mbiled-deploy.json"
+
+Manifest = dict[str, list[str]]
+
+
+def encode(manifest: Manifest) -> bytes:
+    return json.dumps({"mbiled_deploy": 1, "files": manifest}, sort_keys=True, separators=(",", ":")).encode()
+
+
+def decode(content: bytes) -> Manifest | None:
+    """None for anything else. Without a manifest every file counts as the user's, which loses nothing."""
+    try:
+        record = json.loads(content)
+        if record["mbiled_deploy"] != 1:
+            return None
+        return {
+            path: [digest for digest in digests if digest and isinstance(digest, str)]
+            for path, digests in record["files"].items()
+            if stays_on_board(path)
+        }
+    except (ValueError, TypeError, KeyError, AttributeError):
+        return None

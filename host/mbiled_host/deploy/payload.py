@@ -1,0 +1,80 @@
+"""The files that belong on a board, by their paths there."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from mbiled_host import paths
+from mbiled_host.deploy.precompile import precompile
+from mbiled_host.deploy.runtime import CIRCUITPYTHON, MICROPYTHON, Runtime
+from mbiled_host.errors import UserError
+
+PANEL_FILE = "panel.json"
+START_FILES = {MICROPYTHON: ("main.py",), CIRCUITPYTHON: ("boot.py", "code.py")}
+LIBRARY_FOLDERS = ("lib/mbiled/", "lib/mbiled_app/")
+
+_ARM_ONLY = "lib/mbiled/kernels/thumb.py"
+_LITTER = re.compile(r"(^|/)(\.|__pycache__/)|(~|\.(pyc|pyi|orig|rej|swp))$")
+_NOT_IN_FAT_NAMES = re.compile(r'[\x00-\x1f\\:*?"<>|]')
+
+
+@dataclass(frozen=True)
+class Settings:
+    files: dict[str, bytes]  # panel.json comes last, so that it never names a file that is not there yet
+    is_example: bool  # the user chose none, so any panel.json on the board is better
+
+
+@dataclass(frozen=True)
+class Payload:
+    library: dict[str, bytes]
+    sources: dict[str, bytes]  # the .py of each .mpy in `library`
+    settings: Settings
+    start_files: dict[str, bytes]
+
+
+def library_sources() -> dict[str, Path]:
+    found: dict[str, Path] = {}
+    for board_folder, folder in zip(LIBRARY_FOLDERS, (paths.LIBRARY, paths.FIRMWARE / "mbiled_app"), strict=True):
+        names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+        found |= {board_folder + name: folder / name for name in names if not _LITTER.search(name)}
+    return found
+
+
+def read_settings(panel_path: Path, side_files: Iterable[str], is_example: bool) -> Settings:
+    files = {}
+    for name in side_files:
+        path = PurePosixPath(name).as_posix()
+        # FAT ignores case. Code and hidden names are refused because the deploy itself uses them.
+        is_taken = re.search(r"^(lib/|\.|panel\.json$)|\.m?py$", path, re.IGNORECASE)
+        if is_taken or not stays_on_board(path):
+            raise UserError(f"{panel_path} names {name!r}, which cannot go on a board; use a plain name beside it")
+        files[path] = _read(panel_path.parent / path)
+    return Settings(files | {PANEL_FILE: _read(panel_path)}, is_example)
+
+
+def build_payload(runtime: Runtime, settings: Settings) -> Payload:
+    library, sources = {}, {}
+    for path, source in library_sources().items():
+        if path == _ARM_ONLY and runtime.is_riscv:
+            continue
+        compiled = precompile(source, path.removeprefix("lib/"), runtime) if path.endswith(".py") else None
+        if compiled is None:
+            library[path] = _read(source)
+        else:
+            library[path.removesuffix(".py") + ".mpy"] = compiled
+            sources[path] = _read(source)
+    start_files = {name: _read(paths.FIRMWARE / name) for name in START_FILES[runtime.name]}
+    return Payload(library, sources, settings, start_files)
+
+
+def stays_on_board(path: str) -> bool:
+    """Whether a path from a file can be joined to a drive's root, on any system, without leaving it."""
+    return not _NOT_IN_FAT_NAMES.search(path) and all(part.strip(". ") for part in path.split("/"))
+
+
+def _read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise UserError(f"cannot read {path}: {error.strerror}") from None

@@ -1,0 +1,33 @@
+"""Compiles to .mpy, which spares a MicroPython board the time and memory of compiling at every start."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+import mpy_cross
+
+from mbiled_host.deploy.runtime import MICROPYTHON, Runtime
+from mbiled_host.errors import UserError
+
+
+def precompile(source: Path, name: str, runtime: Runtime) -> bytes | None:
+    """The .mpy of a module, or None where the board could not load it. Tracebacks will call the file `name`."""
+    if runtime.name != MICROPYTHON or runtime.architecture is None:  # CircuitPython has a format of its own
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder) / "module.mpy"
+        arguments = [f"-march={runtime.architecture}", "-s", name, "-o", str(output), str(source.resolve())]
+        try:
+            compiler = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        except OSError:  # the binary does not run on this PC, and source works too
+            return None
+        messages = compiler.communicate()[0].decode(errors="replace")
+        if compiler.returncode:
+            raise UserError(f"{source} does not compile: {' '.join(messages.split())}")
+        compiled = output.read_bytes()
+    # The header is "M", the version, then the architecture above a sub-version that binds native code only.
+    version, features = compiled[1:3]
+    is_native = features >> 2 != 0
+    if version != runtime.mpy & 0xFF or (is_native and features & 3 != runtime.mpy >> 8 & 3):
+        return None
+    return compiled
