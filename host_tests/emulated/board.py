@@ -23,12 +23,14 @@ _TERMINAL_TITLE = re.compile(r"\x1b\]0;.*?\x1b\\", re.DOTALL)  # CircuitPython's
 
 
 class EmulatedBoard:
-    """Boots until USB is up. A main.py or code.py among the files runs on until `exec` or `interrupt` stops it."""
+    """Boots until USB is up. A main.py or code.py among the files runs on until `exec` or `interrupt` stops it.
+
+    As on a real board, what CircuitPython prints before USB is up is lost: `soft_reset` shows a run from its start.
+    """
 
     def __init__(self, runtime: str, files: dict[str, bytes] | None = None) -> None:
         self.runtime = runtime
-        # After any reset but the watchdog's, CircuitPython spins for a second to offer safe mode.
-        self._chip = Chip(image_path(runtime), resets_look_like_watchdog=runtime == "circuitpython")
+        self._chip = Chip(image_path(runtime), hurry_boot=runtime == "circuitpython")
         self.mcu = self._chip.mcu
         self._usb = self._chip.usb
         self._filesystem = FILESYSTEMS[runtime]

@@ -11,11 +11,12 @@ from rp2040py.peripherals.watchdog import SCRATCH4, TIMER
 from rp2040py.rp2040 import RP2040
 
 from .adapter import Corrections
-from .idle import sleep_if_spinning
+from .idle import is_watching_the_timer, sleep_if_spinning
 from .usb_host import UsbHost
 from .wiring import Wiring
 
 SLICE_NS = 250_000
+_FIRST_PRINT_NS = 100_000_000  # CircuitPython holds its first output back for 50 ms after USB is up
 _WATCHDOG_ENABLE_MAGIC = 0x6AB73121  # the SDK's mark of a time-out, as against a requested reboot
 
 
@@ -36,7 +37,12 @@ class _ErrorsOnly:
 
 
 class Chip:
-    def __init__(self, image: Path, resets_look_like_watchdog: bool) -> None:
+    def __init__(self, image: Path, hurry_boot: bool) -> None:
+        """`hurry_boot` cuts the 1.25 s that CircuitPython spends spinning after a reset, a minute of wall time.
+
+        Its offer of safe mode (1 s) is not made after a watchdog time-out, so every reset is reported as one. Until it
+        first prints, a loop that watches the timer is given the rest of each slice for free.
+        """
         self.mcu = mcu = RP2040()
         mcu.logger = _ErrorsOnly()
         mcu.load_bootrom(BOOTROM_B1)
@@ -45,7 +51,8 @@ class Chip:
         self.wiring = Wiring(mcu)
         self.corrections = Corrections(mcu, self.wiring)
         self.reset_count = 0
-        self._resets_look_like_watchdog = resets_look_like_watchdog
+        self._hurry_boot = hurry_boot
+        self._printed_before_reset_bytes = self._boot_end_ns = 0
         # All that execute_batch() asks of a Simulator, whose own loop needs asyncio.
         self._loop = mcu.simulator = SimpleNamespace(rp2040=mcu, clock=mcu.clock, stopped=False)
         self._slice_end = mcu.clock.create_alarm(self._end_slice)
@@ -60,12 +67,20 @@ class Chip:
         loop = self._loop
         loop.stopped = False
         self._slice_end.schedule(duration_ns)
-        sleep_if_spinning(self.mcu)
+        end_ns = self.mcu.clock.nanos + duration_ns
+        if not self.usb.connected:
+            self._boot_end_ns = end_ns + _FIRST_PRINT_NS
+        booting = end_ns < self._boot_end_ns and len(self.usb.console.received) == self._printed_before_reset_bytes
+        if self._hurry_boot and booting and is_watching_the_timer(self.mcu):
+            self.mcu.clock.tick(max(0, end_ns - self.mcu.clock.nanos))
+        else:
+            sleep_if_spinning(self.mcu)
         while not loop.stopped:  # a batch also ends after 5 ms of wall time, which changes nothing on the chip
             execute_batch(loop, 1)
 
     def reset(self, from_watchdog: bool = False) -> None:
         self.reset_count += 1
+        self._printed_before_reset_bytes = len(self.usb.console.received)
         self.corrections.reset_chip(from_watchdog)
         if not from_watchdog:
             self.mcu.watchdog.reset()
@@ -74,7 +89,7 @@ class Chip:
         self.wiring.read_pins()
 
     def _set_reset_reason(self) -> None:
-        if self._resets_look_like_watchdog:
+        if self._hurry_boot:
             self.mcu.watchdog._reason = TIMER
             self.mcu.watchdog.write_uint32(SCRATCH4, _WATCHDOG_ENABLE_MAGIC)
 
