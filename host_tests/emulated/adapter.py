@@ -22,6 +22,7 @@ _MACHINE_STRIDE = pio_registers.SM1_CLKDIV - pio_registers.SM0_CLKDIV
 _FIFO_DEPTHS = {0: (4, 4), 1: (8, 0), 2: (0, 8), 3: (0, 0)}  # TX and RX, by SHIFTCTRL's two join bits
 _EXEC_STALLED = 1 << 31
 _FUNCTION_PIO0 = 6
+_WAIT_IRQ = int(WaitType.IRQ)
 
 
 class Corrections:
@@ -116,6 +117,7 @@ class _PioBlock:
         self._mcu, self._clock, self._native, self._wiring = mcu, mcu.clock, native, wiring
         self._alarm = mcu.clock.create_alarm(self._step)
         self._origin_ns, self._ns_per_fp = 0.0, 8 / 256
+        self._enabled: list = []
         # A free-running clock would take most of the run time, so its machine is parked at a rising edge.
         self._to_park: dict[int, SquareWave] = {}
         self._parked: dict[int, tuple[SquareWave, bool]] = {}  # with whether the wave reaches its pin
@@ -157,6 +159,7 @@ class _PioBlock:
     def after_reset(self) -> None:
         self._alarm.cancel()
         self._to_park.clear()
+        self._enabled.clear()
         for machine in self._native.machines:
             self._make_fifos(machine)
 
@@ -165,10 +168,10 @@ class _PioBlock:
         native.cycle_fp = due_fp = native.next_due_fp
         if self._to_park:
             self._park_at_rising_edges()
-        flags = native.irq
         native.advance(0)
-        if native.irq != flags:
-            native.irq_updated()  # `wait 1 irq` clears its flag without waking the machine held by `irq wait`
+        for machine in self._enabled:
+            if machine.waiting and machine.wait_type == _WAIT_IRQ:
+                machine.check_wait()  # `wait 1 irq` clears its flag without waking the machine held by `irq wait`
         if native.next_due_fp != _NEVER:
             self._alarm.schedule((native.next_due_fp - due_fp) * self._ns_per_fp)
 
@@ -243,6 +246,7 @@ class _PioBlock:
             if restarted or (machine.enabled and not enabled):
                 self._retry_stalled(machine)  # a disabled machine would still leave its stall
         native.write_uint32(pio_registers.CTRL, value)
+        self._enabled = [machine for machine in native.machines if machine.enabled]
         native.stopped = True  # keeps rp2040py's own loop from stepping the block
 
     def _write_machine(self, machine, register: int, value: int) -> None:

@@ -245,10 +245,10 @@ def test_joined_fifo_stall_flag_and_a_count_kept_in_the_isr(board, recorder):
 
 
 @on_micropython
-@pytest.mark.parametrize("dividers", [(50, 700), (700, 50)])
+@pytest.mark.parametrize("dividers", [(50, 600), (600, 50), (1, 1)])
 def test_two_machines_take_turns_by_irq(board, recorder, dividers):
-    asks = ".side_set 1\n out null, 8 side 0\n irq wait 4 side 0"
-    answers = ".side_set 1\n wait 1 irq 4 side 0\n nop side 1 [3]"
+    asks = ".side_set 1\n out null, 8 side 0\n irq wait 4 side 0\n irq wait 4 side 0"
+    answers = ".side_set 1\n wait 1 irq 4 side 0\n wait 1 irq 4 side 0\n nop side 1 [3]"
     board.exec(f"""
         a = machine_for(0, {words(asks)}, {dividers[0]}, side=4)
         b = machine_for(1, {words(answers)}, {dividers[1]})
