@@ -1,0 +1,1 @@
+"""One file for each datasheet, over the code that its family shares."""

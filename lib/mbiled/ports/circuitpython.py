@@ -1,0 +1,181 @@
+"""The CircuitPython port: rp2pio and its background writes."""
+
+import rp2pio  # first: on a PC it brings the simulator's other modules with it
+
+# isort: split
+import atexit
+from array import array
+
+import microcontroller
+from supervisor import ticks_ms
+
+from mbiled.ports.machine import NO_DMA_CHANNEL, NO_PROGRAM_MEMORY, NO_STATE_MACHINE, Machine
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from mbiled.ports.setup import Setup
+
+# rp2pio knows a loaded program by its buffer's address, so each is made once and kept for ever.
+_programs: dict[bytes, array] = {}
+_shutdown_callbacks: "list[Callable[[], None]]" = []
+
+
+def system_hz() -> int:
+    return microcontroller.cpu.frequency
+
+
+def delay_us(us: int) -> None:
+    microcontroller.delay_us(us)
+
+
+def gpio_number(pin: object) -> int | None:
+    for number in range(30):
+        gpio = _pin(number)
+        if gpio is not None and (pin == number or pin is gpio):
+            return number
+    return None
+
+
+def at_shutdown(callback: "Callable[[], None] | None") -> None:
+    while _shutdown_callbacks:
+        atexit.unregister(_shutdown_callbacks.pop())
+    if callback:
+        atexit.register(callback)
+        _shutdown_callbacks.append(callback)
+
+
+def start(*setups: "Setup") -> list[Machine]:
+    """rp2pio cannot be told which block to use, but it refuses to share a pin between blocks. So each later machine
+    also declares the first one's clock pin; if it is refused, a filler takes the first one's place and all move on.
+    """
+    fillers = []
+    try:
+        while True:
+            machines: list[Machine] = []
+            try:
+                for setup in setups:
+                    machines.append(_BackgroundMachine(setup, setups[0].side_pin if machines else None))
+                return machines
+            except BaseException as error:
+                for machine in machines:
+                    machine.release()
+                if not isinstance(error, RuntimeError):
+                    raise
+            filler = _filler(len(setups[0].words)) if machines else None
+            if filler is None:
+                break
+            fillers.append(filler)
+    finally:
+        for state_machine, _ in fillers:
+            state_machine.deinit()
+    raise RuntimeError(_what_ran_out(len(setups)))
+
+
+def _filler(length: int) -> "tuple[Any, array] | None":
+    """A state machine that holds `length` words of program memory and does nothing; None if there is no room."""
+    words = array("H", [0] * length)
+    try:
+        return rp2pio.StateMachine(words, frequency=0), words
+    except RuntimeError:
+        return None
+
+
+def _what_ran_out(machines_wanted: int) -> str:
+    """rp2pio has one message for both shortages; the smallest programs tell them apart."""
+    probes = [_filler(1) for _ in range(machines_wanted)]
+    for probe in probes:
+        if probe:
+            probe[0].deinit()
+    return NO_PROGRAM_MEMORY if all(probes) else NO_STATE_MACHINE + " (or all of PIO program memory is full)"
+
+
+def _pin(number: int | None) -> "Any":
+    return getattr(microcontroller.pin, f"GPIO{number}", None)
+
+
+def _frequency_hz(divider: int) -> int:
+    return -(-system_hz() // divider)  # rounded down, rp2pio would make a fractional divider of it
+
+
+class _BackgroundMachine(Machine):
+    def __init__(self, setup: "Setup", shared_pin: int | None) -> None:
+        out_pins, in_pins = setup.out_pins, setup.in_pins
+        self._sm = rp2pio.StateMachine(
+            _programs.setdefault(bytes(setup.words), setup.words),
+            frequency=_frequency_hz(setup.divider),
+            init=setup.prelude,
+            first_sideset_pin=_pin(setup.side_pin),
+            initial_sideset_pin_state=setup.side_idle,
+            first_out_pin=_pin(out_pins[0] if out_pins else None),
+            out_pin_count=len(out_pins) or 1,
+            initial_out_pin_state=setup.out_idle,
+            first_set_pin=_pin(setup.set_pin if shared_pin is None else shared_pin),
+            # A program that can read needs an in pin even if it never does; one of its own outputs will serve.
+            first_in_pin=_pin(in_pins[0] if in_pins else setup.side_pin),
+            in_pin_count=len(in_pins) or 1,
+            pull_in_pin_up=(1 << len(in_pins)) - 1,
+            exclusive_pin_use=shared_pin is None,
+            auto_pull=True,
+            pull_threshold=setup.pull_bits,
+            out_shift_right=setup.typecode == "B",
+            in_shift_right=False,
+            user_interruptible=False,  # Ctrl-C waits for the end of an exchange
+        )
+        self._setup = setup  # rp2pio keeps a bare pointer to the prelude
+        # rp2pio's own flags mean nothing before the first write, and its stall flag is sticky.
+        self._idle = True
+        self._stall_cleared = False
+        self._looping = False
+        self._buffers: tuple = (None, None)  # kept from the garbage collector while DMA may read them
+
+    def write(self, buffer: array) -> None:
+        self._queue(buffer, None)
+
+    def loop(self, buffer: array) -> None:
+        self._looping = True
+        self._queue(None, buffer)
+
+    def end_loop(self) -> None:
+        if self._looping:  # a call with no buffer at all would be ignored
+            self._queue(array(self._setup.typecode or "B"), None)
+            self._looping = False
+
+    def _queue(self, once: array | None, loop: array | None) -> None:
+        self.wait_started()  # background_write would wait for this without a limit
+        self._buffers = (self._buffers[1], once or loop)
+        try:
+            self._sm.background_write(once, loop=loop)
+        except OSError:
+            raise RuntimeError(NO_DMA_CHANNEL)
+        finally:
+            self._idle = self._stall_cleared = False
+
+    def exchange(self, buffer: array, samples: array) -> None:
+        self._sm.clear_rxfifo()
+        try:
+            self._sm.write_readinto(buffer, samples)
+        except OSError:
+            raise RuntimeError(NO_DMA_CHANNEL)
+
+    def set_divider(self, divider: int) -> None:
+        self._sm.frequency = _frequency_hz(divider)
+
+    def has_started(self) -> bool:
+        return not self._sm.pending
+
+    def is_idle(self) -> bool:
+        if not self._idle and not self._sm.writing:
+            if not self._stall_cleared:
+                self._sm.clear_txstall()
+                self._stall_cleared = True
+            self._idle = self._sm.txstall
+        return self._idle
+
+    def _ticks_ms(self) -> int:
+        return ticks_ms()
+
+    def release(self) -> None:
+        self._sm.deinit()  # the pins float from here on

@@ -1,0 +1,50 @@
+"""The LEDs' mean current, and the scale that keeps it in a budget."""
+
+from mbiled import kernels
+from mbiled.kernels import FULL_SCALE, SCALE_BITS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from mbiled.chips.chain import Chain
+
+_WEIGHT_BITS = 9
+
+
+class Meter:
+    """Made for the chain's present config. A frame costs only small integers, which a board need not allocate."""
+
+    def __init__(self, chain: "Chain", max_ma: float | None) -> None:
+        self._chain = chain
+        groups: Any = [(chain.output_ma(group[0]),) + group[1:] for group in chain.current_groups()]
+        top_ma = max(group[0] for group in groups)
+        if min(group[0] for group in groups) == top_ma:
+            groups = [(top_ma, 0, len(chain), 1)]
+        # Weights are rounded up, so that the estimate is never low.
+        self._groups = [(-int(-(1 << _WEIGHT_BITS) * (group[0] / top_ma) // 1),) + group[1:] for group in groups]
+        self._ma_per_step = top_ma * chain.step_duty
+        self._budget_steps = None if max_ma is None else int(max_ma / self._ma_per_step)
+
+    def current_ma(self) -> float:
+        return self._load_steps() * self._ma_per_step * self._chain.scale / FULL_SCALE
+
+    def scale(self) -> int:
+        budget = self._budget_steps
+        if budget is None:
+            return FULL_SCALE
+        load = self._load_steps()
+        if load <= budget:
+            return FULL_SCALE
+        while load >> 30 - SCALE_BITS:
+            load = (load + 1) >> 1
+            budget >>= 1
+        return (budget << SCALE_BITS) // load
+
+    def _load_steps(self) -> int:
+        levels = self._chain.wire_levels
+        load = 0
+        for weight, first, end, step in self._groups:
+            total = kernels.total(levels, first, end, step)
+            load += (total >> _WEIGHT_BITS) * weight - (-(total & (1 << _WEIGHT_BITS) - 1) * weight >> _WEIGHT_BITS)
+        return load
