@@ -104,8 +104,10 @@ class Engine:
         if op.kind(word) == op.IRQ:
             self._set_flag(word & 7, not word & op.IRQ_CLEAR, self._board.now)
             word = op.as_nop(word)
+        before = self._pio.pin_values
         self._sm.execute_instruction(word)
-        self._board.drive(self._config.output_mask, self._pio.pin_values, self._board.now)
+        after = self._pio.pin_values
+        self._board.drive(self._config.output_mask & (before ^ after), after, self._board.now)
 
     def retry(self, time: int) -> None:
         """Something has changed: try a stalled instruction again on the first beat of the divider from `time`."""
@@ -126,9 +128,9 @@ class Engine:
             handler = handlers[pc]
             if handler is None or handler(pc, time):
                 sm.step()
-            if pio.pin_values != levels:
-                levels = pio.pin_values
-                drive(mask, levels, time)
+            if changed := pio.pin_values ^ levels:  # only those: another machine may be driving a shared pin
+                levels ^= changed
+                drive(mask & changed, levels, time)
 
     # Each handler runs before its instruction, and returns whether rp2040py should now execute that.
 
