@@ -49,7 +49,7 @@ class Panel:
         channels: "Any" = None,
         **arrangement: "Any",
     ) -> None:
-        if not hasattr(chain, "wire_levels"):
+        if not hasattr(chain, "require_running"):
             raise checks.refusal("chain", chain, "a chain such as MBI5042(...)", TypeError)
         chain.require_running()
         layout = Layout(width, height, **arrangement)

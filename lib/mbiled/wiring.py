@@ -27,7 +27,7 @@ class Wiring:
         self.colours = len(self._places)
         self._outputs = chain.outputs
         for output in checks.sequence("unused", unused, 0, chain.outputs - 1):
-            checks.whole("an entry of unused", output, 0, chain.outputs - 1)
+            checks.whole("each entry of unused", output, 0, chain.outputs - 1)
         self._used = [output for output in range(chain.outputs) if output not in unused]
         runs = {"output": 1, "chip": len(self._used), "lane": len(self._used) * chain.chips}
         self._run = runs[checks.choice("colours_by", colours_by, ("output", "chip", "lane"))]  # channels of one colour
@@ -58,7 +58,7 @@ class Wiring:
         for led in range(self.leds):
             name = f"channels[{led}]"
             for channel in checks.sequence(name, self._listed(led), self.colours, self.colours):
-                if checks.whole("an entry of " + name, channel, NO_CHANNEL, count - 1) != NO_CHANNEL:
+                if checks.whole("each entry of " + name, channel, NO_CHANNEL, count - 1) != NO_CHANNEL:
                     if taken[channel]:
                         first = min(other for other in range(led + 1) if channel in self._listed(other))
                         raise ValueError(f"{name} has channel {channel}, and so has channels[{first}]")

@@ -24,28 +24,20 @@ class Rig:
         self.model = model
         self.displays: dict[Chain, Display] = {}
         self.on_wired: Callable[[Chain], object] | None = None  # called before the chain's first edge
-        self.on_show: Callable[[Panel], object] | None = None
         self._exits = ExitStack()
 
     def __enter__(self) -> "Rig":
-        # Imported late, because they import rp2pio and so this package.
+        # Imported late, because it imports rp2pio and so this package.
         from mbiled.chips import claims
-        from mbiled.panel import Panel
 
-        make_way, show = claims.make_way, Panel.show
+        make_way = claims.make_way
 
         def make_way_and_wire(chain: "Chain") -> None:
             make_way(chain)
             self._wire(chain)
 
-        def show_and_tell(panel: "Panel") -> None:
-            show(panel)
-            if self.on_show:
-                self.on_show(panel)
-
         self._exits.enter_context(self.board)
         self._exits.enter_context(patch.object(claims, "make_way", make_way_and_wire))
-        self._exits.enter_context(patch.multiple(Panel, show=show_and_tell, write=show_and_tell))
         return self
 
     def __exit__(self, *exception: object) -> None:

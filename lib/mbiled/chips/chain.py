@@ -39,6 +39,7 @@ class Chain:
     frame_hz = 0.0  # the most frames a second that the wire can carry
     scale = FULL_SCALE  # of the last frame
     rext_ohms: "Any" = None
+    started = False  # until the constructor's own dark frames have gone
     row_select = "binary"
     row_active_low = False
 
@@ -106,9 +107,21 @@ class Chain:
         self.deinit()
 
     def __repr__(self) -> str:
-        pins = ", ".join(f"{self.pins[number]} GP{number}" for number in sorted(self.pins))
+        return f"<{self.description}: {self.pin_summary}{'' if self._data else '; stopped'}>"
+
+    @property
+    def description(self) -> str:
         shape = "".join(f", {n} {word}" for n, word in ((self.lanes, "lanes"), (self.rows, "rows")) if n > 1)
-        return f"<{self.chips} x {type(self).__name__}{shape}: {pins}{'' if self._data else '; stopped'}>"
+        return f"{self.chips} x {type(self).__name__}{shape}"
+
+    @property
+    def pin_summary(self) -> str:
+        return self._pins.summary()
+
+    @property
+    def clocks_hz(self) -> dict[str, int]:
+        """The actual rate of each clock, by the name of its pin."""
+        return {name: getattr(self, name + "_hz") for name in self.pins.values() if hasattr(self, name + "_hz")}
 
     def fill(self, level: int) -> None:
         self.require_running()
@@ -254,6 +267,7 @@ class Chain:
             if partner and not self._rows:
                 self._machines += port.start(partner)
             claims.add(self, flag)
+            self.started = True
         except BaseException:
             self._release()
             raise

@@ -32,3 +32,13 @@ class Pins:
         if numbers != tuple(range(numbers[0], numbers[0] + len(numbers))):
             raise checks.refusal(name, numbers, "consecutive GPIOs in rising order, such as (8, 9, 10)")
         return numbers
+
+    def summary(self) -> str:
+        """Such as "sdi GP0-GP2, dclk GP3"."""
+        parts = []
+        for number in sorted(self.names):
+            if self.names.get(number - 1) != self.names[number]:
+                parts.append(f"{self.names[number]} GP{number}")
+            elif self.names.get(number + 1) != self.names[number]:
+                parts[-1] += f"-GP{number}"
+        return ", ".join(parts)

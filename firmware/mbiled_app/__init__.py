@@ -1,0 +1,1 @@
+"""The app that runs at power-up, and the commands that it leaves at the REPL."""

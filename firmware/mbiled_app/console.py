@@ -1,0 +1,78 @@
+"""The REPL's commands: from mbiled_app.console import *"""
+
+# A board's `import *` takes every name without an underscore.
+from mbiled_app import patterns as _patterns
+from mbiled_app import session as _session
+
+panel = _session.open_panel()
+
+
+def commands() -> None:
+    print("""\
+panel[x, y] = (r, g, b)   panel.fill(0xRRGGBB)   panel.show()   panel.brightness = 0.5
+status()                  pins, clocks, refresh rate and current
+bars()  ramp()  off()     still test patterns
+rainbow()  breathe()  chase()   animations, for seconds=10 or until Ctrl-C
+walk()                    find the wiring, one output at a time, and save it
+panel.chain.self_test()   look for wiring faults (needs sdo)
+stream()                  take Adalight or TPM2 frames from USB
+panel = reload()          read panel.json again""")
+
+
+def status() -> None:
+    shown = _session.require_panel()
+    chain = shown.chain
+    print(shown)
+    print(", ".join(f"{name} {hz / 1e6:.2f} MHz" for name, hz in sorted(chain.clocks_hz.items())))
+    print(f"{chain.bits} bits, refreshed at {chain.refresh_hz:.0f} Hz; up to {chain.frame_hz:.0f} frames a second")
+    print(f"gamma {shown.gamma}, white balance {shown.white_balance}")
+    if shown.current_ma is None:
+        print("current unknown: give rext_ohms")
+    else:
+        limit = "" if shown.max_ma is None else f" of {shown.max_ma} mA{', limited' if shown.limited else ''}"
+        print(f"current {shown.current_ma:.0f} mA{limit}")
+
+
+def bars() -> None:
+    _patterns.bars(_session.require_panel())
+
+
+def ramp() -> None:
+    _patterns.ramp(_session.require_panel())
+
+
+def off() -> None:
+    _patterns.off(_session.require_panel())
+
+
+def rainbow(seconds: float = 10) -> None:
+    _patterns.rainbow(_session.require_panel(), seconds)
+
+
+def breathe(seconds: float = 10) -> None:
+    _patterns.breathe(_session.require_panel(), seconds)
+
+
+def chase(seconds: float = 10) -> None:
+    _patterns.chase(_session.require_panel(), seconds)
+
+
+def walk() -> None:
+    from mbiled_app import walker
+
+    if walker.walk(_session.require_panel(), _session.path):
+        print("To use it, type: panel = reload()")
+
+
+def stream(**keywords: object) -> object:
+    from mbiled_app import streaming
+
+    settings = {key: value for key, value in _session.stream_settings.items() if key != "at_start"}
+    settings.update(keywords)
+    return streaming.stream(_session.require_panel(), **settings)
+
+
+def reload() -> object:
+    global panel
+    panel = _session.open_panel()
+    return panel

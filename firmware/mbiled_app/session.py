@@ -1,0 +1,35 @@
+"""The board's one panel, and the file that it came from."""
+
+from mbiled.settings.build import Plan
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from mbiled.panel import Panel
+
+path = "/panel.json"
+panel: "Panel | None" = None
+stream_settings: dict = {}
+
+
+def open_panel() -> "Panel | None":
+    """Load the settings file, in place of any earlier panel. If that fails, print what to mend."""
+    global panel
+    try:
+        plan = Plan(path)
+        if panel is not None:
+            panel.deinit()
+            panel = None
+        panel = plan.build()
+    except (ValueError, RuntimeError, MemoryError) as error:
+        print(error)
+        print(f"Mend {path} (`mbiled check` and `mbiled deploy` on the PC help), then type: panel = reload()")
+        return panel
+    stream_settings.clear()
+    stream_settings.update({key: plan.values[key] for key in ("at_start", "idle_s", "hold") if key in plan.values})
+    return panel
+
+
+def require_panel() -> "Panel":
+    if panel is None:
+        raise ValueError(f"there is no panel: mend {path}, then type: panel = reload()")
+    return panel

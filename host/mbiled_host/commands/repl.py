@@ -1,0 +1,31 @@
+"""`mbiled repl`: the board's prompt, on a simulated panel."""
+
+import argparse
+import code
+import contextlib
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from mbiled_host import paths
+from mbiled_host.live import live_board
+from mbiled_host.panel_file import read_panel_file
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("panel", nargs="?", help="a panel.json or a shipped panel (default: ./panel.json, or a demo)")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    path = read_panel_file(arguments.panel).path
+    with contextlib.suppress(ImportError):
+        import readline  # noqa: F401  (gives input() its history and editing)
+    with tempfile.TemporaryDirectory() as folder:
+        if path.resolve().is_relative_to(paths.FIRMWARE):  # walk() must not rewrite a shipped panel
+            path = Path(shutil.copy(path, folder))
+        with live_board(path):
+            names: dict[str, Any] = {"__name__": "__main__"}
+            exec("from mbiled_app.console import *\nbars()", names)
+            banner = f"{names['panel']}\nIt is in `panel`, and simulated. Type commands() for help, Ctrl-D to leave."
+            code.interact(banner, local=names, exitmsg="")

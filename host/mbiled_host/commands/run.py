@@ -1,0 +1,42 @@
+"""`mbiled run`: a board script, on a simulated panel."""
+
+import argparse
+import runpy
+import sys
+import traceback
+from pathlib import Path
+from unittest.mock import patch
+
+from mbiled_host.errors import UserError
+from mbiled_host.live import live_board
+from mbiled_host.panel_file import read_panel_file
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("script", type=Path, help="a Python file that makes its own chain, or calls mbiled.load()")
+    parser.add_argument("--panel", metavar="FILE", help="what mbiled.load() finds (default: ./panel.json, or a demo)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    script: Path = arguments.script
+    if not script.is_file():
+        raise UserError(f"{script}: there is no such file")
+    with (
+        live_board(read_panel_file(arguments.panel).path) as rig,
+        patch.object(sys, "path", [str(script.resolve().parent), *sys.path]),
+    ):
+        try:
+            runpy.run_path(str(script), run_name="__main__")
+        except Exception as error:
+            _print_from_the_script(error, script)
+            return 1
+        if rig.violations:
+            raise UserError(f"the chips were driven out of their datasheet: {rig.violations[0]}")
+    return 0
+
+
+def _print_from_the_script(error: Exception, script: Path) -> None:
+    frame = error.__traceback__
+    while frame and frame.tb_frame.f_code.co_filename != str(script):
+        frame = frame.tb_next
+    traceback.print_exception(type(error), error, frame)

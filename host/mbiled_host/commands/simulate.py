@@ -1,0 +1,139 @@
+"""`mbiled simulate`: picture -> Panel -> PIO -> pins -> chip models -> a drawing of the light."""
+
+import argparse
+import contextlib
+import math
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+import mbiled
+from mbiled.settings import SettingsError
+from mbiled.settings.build import Plan
+from mbiled_host import drawing, images
+from mbiled_host.errors import UserError
+from mbiled_host.panel_file import PanelFile, read_panel_file
+from mbiled_host.simulator import Rig
+from mbiled_host.simulator.vcd import VcdRecorder
+
+_PINS = {"MBI5035": ("sdi", "clk", "le", "oe"), "MBI6023": ("sdi", "cki")}
+_DEFAULT_SIZE = (16, 16)
+_DEMO_REPEATS = 3
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("image", nargs="?", metavar="IMAGE", help="a PNG, JPEG or GIF (default: a demo animation)")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="a .png or .gif to write (default: the terminal)")
+    parser.add_argument("--vcd", type=Path, metavar="FILE", help="also record the pins, for PulseView or sigrok-cli")
+    parser.add_argument("--panel", metavar="FILE", help="a panel.json or the name of a shipped panel")
+    parser.add_argument("--chip", type=str.upper, choices=mbiled.CHIP_NAMES, help="without --panel (default: MBI5042)")
+    parser.add_argument("--size", type=_size, metavar="WxH", help="without --panel (default: 16x16)")
+    parser.add_argument("--fit", choices=("contain", "cover", "stretch"), default="contain", help="(default: contain)")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    file = _panel_file(arguments)
+    _check_outputs(arguments, file.path)
+    width, height = file.plan.values["width"], file.plan.values.get("height", 1)
+    if arguments.image:
+        frames = images.load_frames(arguments.image, width, height, arguments.fit)
+    else:
+        frames = images.demo_frames(width, height)
+    with contextlib.ExitStack() as exits:
+        rig = exits.enter_context(Rig())
+        if arguments.vcd:
+            rig.on_wired = lambda chain: exits.enter_context(_recording(rig, chain, arguments.vcd))
+        panel = file.build()
+        lights = (_light(rig, panel, frame) for frame in frames)
+        durations_s = [frame.duration_s for frame in frames]
+        if arguments.out:
+            progress = tqdm(lights, total=len(frames), unit="frame", leave=False, delay=1, mininterval=0.5)
+            drawing.save_frames(arguments.out, list(progress), durations_s)
+        else:
+            _play(lights, durations_s, 1 if arguments.image else _DEMO_REPEATS)
+        counted = f"{len(frames)} frame{'s' * (len(frames) > 1)}"
+        print(f"{counted} through {panel.chain.description}, with {len(rig.violations)} datasheet violations")
+        if rig.violations:
+            raise UserError(f"the chips were driven out of their datasheet: {rig.violations[0]}")
+
+
+def _size(text: str) -> tuple[int, int]:
+    width, _, height = text.lower().replace("×", "x").partition("x")
+    if not (width.isdecimal() and height.isdecimal() and int(width) and int(height)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a width and height such as 32x16")
+    return int(width), int(height)
+
+
+def _panel_file(arguments: argparse.Namespace) -> PanelFile:
+    if arguments.panel:
+        if arguments.chip or arguments.size:
+            raise UserError("--panel gives the chip and the size, so leave out --chip and --size")
+        return read_panel_file(arguments.panel)
+    chip, (width, height) = arguments.chip or "MBI5042", arguments.size or _DEFAULT_SIZE
+    settings = {
+        "version": 1,
+        "chip": chip,
+        "chips": math.ceil(3 * width * height / getattr(mbiled, chip).outputs),
+        "pins": {name: 2 + index for index, name in enumerate(_PINS.get(chip, ("sdi", "dclk", "le", "gclk")))},
+        "layout": {"width": width, "height": height},
+    }
+    try:
+        return PanelFile(Path(), Plan(f"--size {width}x{height}", settings))
+    except SettingsError as error:
+        raise UserError(str(error)) from None
+
+
+def _check_outputs(arguments: argparse.Namespace, panel_path: Path) -> None:
+    if arguments.out:
+        drawing.check_output(arguments.out)
+    taken = {Path(path).resolve() for path in (arguments.image, panel_path) if path}
+    for path in filter(None, (arguments.out, arguments.vcd)):
+        if path.resolve() in taken:
+            raise UserError(f"cannot write {path}: this command also uses that file for something else")
+        taken.add(path.resolve())
+
+
+@contextlib.contextmanager
+def _recording(rig: Rig, chain: Any, path: Path) -> Iterator[None]:
+    names = {number: name.upper().removesuffix("_PINS") for number, name in chain.pins.items() if name != "sdo"}
+    for name in set(names.values()):
+        group = sorted(number for number in names if names[number] == name)
+        if len(group) > 1:
+            names.update({number: f"{name}{index}" for index, number in enumerate(group)})
+    try:
+        with path.open("w") as file:
+            recorder = VcdRecorder(file, dict(sorted(names.items())))
+            rig.board.attach(recorder)
+            try:
+                yield
+            finally:
+                rig.board.devices.remove(recorder)
+            recorder.close(rig.board.time_ps)
+    except OSError as error:
+        raise UserError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _light(rig: Rig, panel: Any, frame: images.Frame) -> drawing.Light:
+    panel.blit(frame.pixels.tobytes())
+    panel.show()
+    return rig.light(panel)
+
+
+def _play(lights: Iterator[drawing.Light], durations_s: list[float], repeats: int) -> None:
+    """Draw each frame as it comes. Where the output is no terminal, only the last is printed."""
+    terminal = drawing.Terminal(sys.stdout)
+    if not sys.stdout.isatty():
+        terminal.draw(list(tqdm(lights, total=len(durations_s), unit="frame", leave=False, delay=3))[-1])
+        return
+    seen: list[drawing.Light] = []
+    due_s = 0.0
+    for index in range(repeats * len(durations_s)):
+        if index < len(durations_s):
+            seen.append(next(lights))
+        time.sleep(max(0, due_s - time.monotonic()))
+        terminal.draw(seen[index % len(seen)], in_place=True)
+        due_s = time.monotonic() + durations_s[index % len(seen)]

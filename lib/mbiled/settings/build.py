@@ -1,0 +1,201 @@
+"""Makes a Panel from panel.json, or reports every mistake in the file at once."""
+
+import gc
+
+import mbiled
+from mbiled import checks
+from mbiled.panel import Panel
+from mbiled.settings import SettingsError, files, schema
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_SIZES = ("chips", "sdi", "rows", "width", "height", "order", "colours_by", "unused", "channels", "rotation")
+_DEPEND_ON_SIZES = ("width", "sdo", "row_pins", "subperiods", "tile", "map", "channels", "correction", "white_balance")
+
+
+def load(path: "Any" = "panel.json") -> Panel:
+    """Return the Panel that a panel.json describes, running and dark."""
+    return Plan(str(path)).build()
+
+
+class Plan:
+    """A checked settings file. Making one moves no pin. `settings` is the file as it was read, unless it is given."""
+
+    def __init__(self, path: str, settings: "Any" = None) -> None:
+        self.path = path
+        self.settings = files.read(path) if settings is None else settings
+        self.values: dict[str, Any] = {}  # tidied, by key; no two sections share one
+        self.side_files: list[str] = []
+        self._section_of: dict[str, str] = {}
+        self._mistakes: list[str] = []
+        self._failed: list[str] = []
+        if not isinstance(self.settings, dict):
+            raise SettingsError(path, ['the file must hold one JSON object: {"version": 1, "chip": ...}'])
+        self._check_version()
+        chip = schema.tidy("chip", self.settings.get("chip"))
+        self._chip = chip if chip in mbiled.CHIP_NAMES else None
+        if self._chip is None:
+            self._refuse("chip", f"chip is {_shown(chip)}; it must be one of {', '.join(mbiled.CHIP_NAMES)}")
+        self._known = schema.sections(self._chip)
+        self._gather("", self.settings)
+        self._read_ledmap()
+        self._rehearse()
+        if self._mistakes:
+            raise SettingsError(path, self._mistakes)
+
+    def build(self) -> Panel:
+        gc.collect()
+        chain = getattr(mbiled, self.values["chip"])(**self._chain_arguments())
+        try:
+            for number, fields in self._chip_configs():
+                chain.configure(chip=number, **fields)
+            return Panel(chain, **self._arguments(schema.PANEL_SECTIONS))
+        except BaseException:
+            chain.deinit()
+            raise
+
+    def _check_version(self) -> None:
+        version = self.settings.get("version")
+        if isinstance(version, int) and version > schema.VERSION:
+            raise SettingsError(self.path, [f"version is {version}; this mbiled reads version {schema.VERSION}"])
+        if version != schema.VERSION or version is True:
+            self._refuse("version", f"version is {_shown(version)}; it must be {schema.VERSION}")
+
+    def _gather(self, section: str, entries: dict) -> None:
+        for key, value in entries.items():
+            if value is None or key[:1] in ("_", "$"):  # null leaves the default; the others are comments
+                continue
+            if not section and key and key in self._known:
+                if isinstance(value, dict):
+                    self._gather(key, value)
+                else:
+                    self._mistakes.append(str(checks.refusal(key, value, "an object in braces")))
+                    self._failed += self._known[key]
+            elif key in self._known[section]:
+                self._section_of[key] = section
+                self.values[key] = schema.tidy(key, value)
+                try:
+                    schema.check_other(key, self.values[key])
+                except (TypeError, ValueError) as error:
+                    self._refuse(key, str(error))
+            else:
+                advice = schema.unknown_key(section, key, self._known)
+                self._mistakes.append(advice)
+                for meant in [key] + advice.split('"')[1:2]:  # do not also report that as missing
+                    self._failed += self._known.get(meant, (meant,)) if meant else ()
+
+    def _read_ledmap(self) -> None:
+        """`map` may be a list, what WLED keeps in ledmap.json, or the name of such a file."""
+        ledmap = self.values.get("map")
+        if isinstance(ledmap, str):
+            self.side_files.append(ledmap)
+            folder = self.path[: max(self.path.rfind("/"), self.path.rfind("\\")) + 1]
+            try:
+                ledmap = files.read(folder + ledmap)
+            except SettingsError as error:
+                self._refuse("map", f"map names {error}")
+                return
+        if isinstance(ledmap, dict):
+            for key in ("width", "height"):
+                if key in ledmap and self.values.setdefault(key, ledmap[key]) != ledmap[key]:
+                    self._refuse("map", f"map has {key} {ledmap[key]}, but layout.{key} is {self.values[key]}")
+                    return
+            ledmap = ledmap.get("map", ledmap)
+            if isinstance(ledmap, list) and "width" not in self.values:
+                self.values["width"] = len(ledmap)
+        if ledmap is not None:
+            self.values["map"] = ledmap
+
+    def _rehearse(self) -> None:
+        """Run the real constructors short of the hardware. Each refusal costs one key, and then they run again."""
+        for section, keys in self._known.items():
+            for key in keys:
+                self._section_of.setdefault(key, section)
+        needed = ("chips", "width") + (tuple(key for key in self._known["pins"] if key != "sdo") if self._chip else ())
+        for key in needed:
+            if key not in self.values and key not in self._failed:
+                accepted = 'a GPIO such as 2 or "GP2"' if self._section_of[key] == "pins" else "a whole number"
+                self._refuse(key, f"{key} is missing; it must be {accepted}")
+        if self._chip is None:  # any chain will do to judge the rest
+            self._failed += ("chips", "rext_ohms")
+        kind = getattr(mbiled, self._chip or "MBI6023")
+        idle_chain = type(kind.__name__, (kind,), {"_start": _nothing, "require_running": _nothing})
+        chain = self._persist(lambda: idle_chain(**self._chain_arguments()))
+        self._check_chip_configs(chain)
+        idle_panel = type("Panel", (Panel,), {"_fold": _nothing, "_make_tables": _nothing})
+        self._persist(lambda: idle_panel(chain, **self._arguments(schema.PANEL_SECTIONS)))
+
+    def _persist(self, attempt: "Callable[[], Any]") -> "Any":
+        while True:
+            try:
+                return attempt()
+            except (TypeError, ValueError) as error:
+                words = "".join(char if char.isalpha() or char == "_" else " " for char in str(error)).split()
+                named = [word for word in words if word in self.values]
+                if not named:
+                    raise SettingsError(self.path, self._mistakes or [str(error)])
+                follows = any(word in self._failed for word in words)
+                follows = follows or (named[0] in _DEPEND_ON_SIZES and any(key in self._failed for key in _SIZES))
+                self._refuse(named[0], None if follows else str(error))
+
+    def _check_chip_configs(self, chain: "Any") -> None:
+        try:
+            for number, fields in self._chip_configs():
+                try:
+                    chain._config = chain._changed_config(number, fields)
+                except (TypeError, ValueError) as error:
+                    if "chips" not in self._failed:
+                        self._mistakes.append(f"chip_config[{number}]: {error}")
+        except TypeError as error:
+            self._refuse("chip_config", str(error))
+
+    def _chip_configs(self) -> list[tuple[int, dict]]:
+        configs = self.values.get("chip_config", [])
+        if not (isinstance(configs, list) and all(isinstance(fields, dict) for fields in configs)):
+            raise checks.refusal(
+                "chip_config", configs, "a list with an object of config fields for each chip", TypeError
+            )
+        return [(at, {key: schema.tidy(key, fields[key]) for key in fields}) for at, fields in enumerate(configs)]
+
+    def _arguments(self, sections: "Any") -> dict:
+        arguments = {key: value for key, value in self.values.items() if self._section_of[key] in sections}
+        if "layout" in sections:
+            arguments.setdefault("width", 1)
+        return arguments
+
+    def _chain_arguments(self) -> dict:
+        """With a stand-in for each that is needed and has been refused."""
+        if self._chip is None:
+            return {"chips": 1, "sdi": 0, "cki": 1}
+        arguments = self._arguments(("pins", "clocks", "scan", "config"))
+        arguments.update({key: self.values[key] for key in ("chips", "vdd", "rext_ohms", "bits") if key in self.values})
+        arguments.setdefault("chips", 1)
+        taken = [pin for value in arguments.values() for pin in (value if isinstance(value, list) else [value])]
+        spare = [number for number in range(29) if number not in taken]
+        for key in self._known["pins"]:
+            if key != "sdo" and key not in arguments:
+                arguments[key] = spare.pop(0) if spare else None
+        if "row_pins" not in arguments and "row_pins" in self._failed:
+            arguments.pop("rows", None)
+            self._failed.append("rows")
+        return arguments
+
+    def _refuse(self, key: str, mistake: str | None) -> None:
+        self.values.pop(key, None)
+        self._failed.append(key)
+        section = self._section_of.get(key)
+        if mistake:
+            self._mistakes.append(
+                f"{section}{'.' if mistake.startswith(key) else ': '}{mistake}" if section else mistake
+            )
+
+
+def _shown(value: object) -> str:
+    return "missing" if value is None else repr(value)
+
+
+def _nothing(*arguments: object) -> None:
+    pass

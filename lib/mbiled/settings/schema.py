@@ -1,0 +1,122 @@
+"""The keys of panel.json. Most are arguments of a chain or of Panel, which judge their own values."""
+
+import mbiled
+from mbiled import checks
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+VERSION = 1
+
+_SPWM_SCAN = ("rows", "row_pins", "row_select", "row_active_low", "blanking_us", "subperiods")
+_SPWM = {"": (), "pins": ("sdi", "dclk", "le", "gclk", "sdo"), "clocks": ("dclk_hz", "gclk_hz"), "scan": _SPWM_SCAN}
+_BY_CHIP: dict[str, dict[str, tuple]] = {
+    "MBI5035": {
+        "": ("bits",),
+        "pins": ("sdi", "clk", "le", "oe", "sdo"),
+        "clocks": ("clk_hz", "min_refresh_hz"),
+        "scan": _SPWM_SCAN[:-1],
+    },
+    "MBI6023": {"": ("bits",), "pins": ("sdi", "cki"), "clocks": ("cki_hz", "prefix_us")},
+}
+PANEL_SECTIONS = {
+    "layout": (
+        "width",
+        "height",
+        "serpentine",
+        "rotation",
+        "mirror_x",
+        "mirror_y",
+        "tile",
+        "tile_serpentine",
+        "interleave",
+        "map",
+    ),
+    "wiring": ("order", "colours_by", "unused", "channels"),
+    "colour": ("gamma", "brightness", "white_balance", "correction"),
+    "power": ("max_ma",),
+}
+_OTHER_SECTIONS = {"thermal": ("package", "vds", "ambient_c"), "stream": ("at_start", "idle_s", "hold")}
+_TOP = ("version", "name", "note", "example", "chip", "chips", "vdd", "rext_ohms")
+_WORDS = ("row_select", "colours_by", "gamma", "edge_speed")  # text whose case does not matter
+
+KEY_ORDER = _TOP + ("bits", "pins", "clocks", "scan", "config", "chip_config") + ("layout", "wiring", "colour", "power")
+KEY_ORDER += _SPWM["pins"] + PANEL_SECTIONS["layout"] + PANEL_SECTIONS["wiring"]
+
+
+def sections(chip: str | None) -> dict[str, tuple]:
+    """The keys of each section ("" is the top level) for a chip; for None, those of any chip."""
+    found = {"": _TOP}
+    for name in (chip,) if chip else mbiled.CHIP_NAMES:
+        own = dict(_BY_CHIP.get(name, _SPWM))
+        if name not in _BY_CHIP:
+            own[""] = ("chip_config",)
+            own["config"] = config_fields(name)
+        for section, keys in own.items():
+            known = found.get(section, ())
+            found[section] = known + tuple(key for key in keys if key not in known)
+    found.update(PANEL_SECTIONS)
+    found.update(_OTHER_SECTIONS)
+    return found
+
+
+def config_fields(chip: str) -> tuple:
+    return ("gain", "current_ma", "raw") + tuple(sorted(getattr(mbiled, chip).FIELDS))
+
+
+def tidy(key: str, value: "Any") -> "Any":
+    """Read a value as people write it: "GP2", "0x8430", "Binary", 3.0."""
+    if isinstance(value, list) and key in ("sdi", "sdo", "row_pins", "tile"):
+        return [tidy(key, entry) for entry in value]
+    if isinstance(value, float) and abs(value) < 1e9 and value == int(value):
+        return int(value)
+    if not isinstance(value, str) or key in ("name", "note", "map"):
+        return value
+    text = value.strip().lower()
+    if key in ("sdi", "sdo", "dclk", "clk", "cki", "le", "gclk", "oe", "row_pins"):
+        digits = text[4:] if text.startswith("gpio") else text[2:] if text.startswith("gp") else text
+        return int(digits) if digits.strip() and all(char in " 0123456789" for char in digits) else value
+    if key == "raw" and len(text) > 2 and text[:2] == "0x" and all(char in "0123456789abcdef" for char in text[2:]):
+        return int(text, 16)
+    return text if key in _WORDS else text.upper() if key in ("chip", "order", "package") else value
+
+
+def check_other(key: str, value: object) -> None:
+    """Judge the values that are no argument of a chain or of Panel."""
+    if key in ("example", "at_start", "hold"):
+        checks.flag(key, value)
+    elif key in ("name", "note", "package") and not isinstance(value, str):
+        raise checks.refusal(key, value, "text in quotes")
+    elif key in ("vds", "ambient_c", "idle_s"):
+        low, high = {"vds": (0, 17), "ambient_c": (-40, 85), "idle_s": (0.1, 3600)}[key]
+        checks.number(key, value, low, high)
+
+
+def unknown_key(section: str, key: str, known: dict[str, tuple]) -> str:
+    """Say that a key is not accepted here, and what was probably meant."""
+    accepted = known[section] + (() if section else tuple(name for name in known if name))
+    name = f"{section}.{key}" if section else key
+    for other, keys in known.items():
+        if key in keys:
+            return f'{name} belongs in "{other}"' if other else f"{name} belongs at the top level"
+    nearest = min(accepted, key=lambda option: _distance(key.strip().lower(), option))
+    if _distance(key.strip().lower(), nearest) <= max(1, len(nearest) // 3):
+        return f'{name} is not a key; did you mean "{nearest}"?'
+    return f"{name} is not a key; {section or 'the top level'} takes {', '.join(accepted)}"
+
+
+def _distance(first: str, second: str) -> int:
+    """The edits between two words; swapping neighbours is one."""
+    if abs(len(first) - len(second)) > 6:
+        return len(first) + len(second)
+    earlier = previous = list(range(len(second) + 1))
+    for row, letter in enumerate(first):
+        current = [row + 1]
+        for column, other in enumerate(second):
+            edits = min(previous[column] + (letter != other), previous[column + 1] + 1, current[column] + 1)
+            if row and column and letter == second[column - 1] and other == first[row - 1]:
+                edits = min(edits, earlier[column - 1] + 1)
+            current.append(edits)
+        earlier, previous = previous, current
+    return previous[-1]
