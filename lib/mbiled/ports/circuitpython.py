@@ -49,7 +49,7 @@ def at_shutdown(callback: "Callable[[], None] | None") -> None:
 
 def start(*setups: "Setup") -> list[Machine]:
     """rp2pio cannot be told which block to use, but it refuses to share a pin between blocks. So each later machine
-    also declares the first one's clock pin; if it is refused, a filler takes the first one's place and all move on.
+    also declares the first one's clock pin; if it is refused, fillers use up the block that rp2pio tries first.
     """
     fillers = []
     try:
@@ -64,7 +64,7 @@ def start(*setups: "Setup") -> list[Machine]:
                     machine.release()
                 if not isinstance(error, RuntimeError):
                     raise
-            filler = _filler(len(setups[0].words)) if machines else None
+            filler = _filler() if machines else None
             if filler is None:
                 break
             fillers.append(filler)
@@ -74,9 +74,9 @@ def start(*setups: "Setup") -> list[Machine]:
     raise RuntimeError(_what_ran_out(len(setups)))
 
 
-def _filler(length: int) -> "tuple[Any, array] | None":
-    """A state machine that holds `length` words of program memory and does nothing; None if there is no room."""
-    words = array("H", [0] * length)
+def _filler() -> "tuple[Any, array] | None":
+    """A state machine that does nothing, with a one-word program of its own; None if there is no room."""
+    words = array("H", [0])
     try:
         return rp2pio.StateMachine(words, frequency=0), words
     except RuntimeError:
@@ -85,11 +85,13 @@ def _filler(length: int) -> "tuple[Any, array] | None":
 
 def _what_ran_out(machines_wanted: int) -> str:
     """rp2pio has one message for both shortages; the smallest programs tell them apart."""
-    probes = [_filler(1) for _ in range(machines_wanted)]
+    probes = [_filler() for _ in range(machines_wanted)]
     for probe in probes:
         if probe:
             probe[0].deinit()
-    return NO_PROGRAM_MEMORY if all(probes) else NO_STATE_MACHINE + " (or all of PIO program memory is full)"
+    if not all(probes):
+        return NO_STATE_MACHINE + " (or all of PIO program memory is full)"
+    return NO_PROGRAM_MEMORY + (" (or no PIO block has two free state machines)" if machines_wanted > 1 else "")
 
 
 def _pin(number: int | None) -> "Any":
