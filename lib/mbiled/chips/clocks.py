@@ -16,6 +16,11 @@ def divider(
     return port.system_hz() // (cycles * (min(int(wanted_hz), limit_hz) + 1)) + 1
 
 
+def cycles_in(time_ns: int) -> int:
+    """System clocks, rounded up."""
+    return -(-time_ns * (port.system_hz() // 1000) // 1_000_000)
+
+
 def data_limit_hz(chips: int, rated_hz: int, handover_ns: int) -> int:
     """In a chain, a period must also cover one chip's SDO delay and the next one's setup time."""
     return rated_hz if chips == 1 else min(rated_hz, 1_000_000_000 // handover_ns)

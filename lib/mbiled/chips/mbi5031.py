@@ -21,6 +21,7 @@ class MBI5031(SpwmChain):
 
     # "Switching Characteristics" and "Electrical Characteristics"
     CLOCK_LIMITS = {3.3: (25_000_000, 40 + 1, 20_000_000, 0), 5.0: (30_000_000, 33 + 1, 33_000_000, 0)}
+    GCLK_PULSE_NS = {3.3: 20, 5.0: 15}
     CURRENT_RANGE_MA = {3.3: (3, 70), 5.0: (8, 90)}
 
     # "Definition of Configuration Register". The power-on word is 0x36AC; this one also turns S-PWM on.

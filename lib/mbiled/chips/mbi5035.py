@@ -59,7 +59,7 @@ class MBI5035(Chain):
 
         scan = self._scan(row_pins, row_select, row_active_low, blanking_us, oe_pin)
         wire = (divider, divider * (2 * self._channels + _SEGMENT_CYCLES), divider * _LATCH_CYCLES)
-        shortest_cycles = -(-shortest_oe_ns * (port.system_hz() // 1000) // 1_000_000)
+        shortest_cycles = clocks.cycles_in(shortest_oe_ns)
         step_cycles = self._step_cycles(scan, wire, shortest_cycles, port.system_hz() / min_refresh_hz)
         partner = scan.time_oe(oe_pin, self._plane_cycles(step_cycles), wire)
         self.frame_hz = port.system_hz() / scan.frame_cycles

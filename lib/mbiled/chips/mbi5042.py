@@ -18,6 +18,7 @@ class MBI5042(SpwmChain):
         3.3: (25_000_000, 35 + 10, 20_000_000, 10_000_000),
         5.0: (30_000_000, 30 + 7, 33_000_000, 16_500_000),
     }
+    GCLK_PULSE_NS = {3.3: 15, 5.0: 10}
     CURRENT_RANGE_MA = {3.3: (2, 30), 5.0: (2, 45)}
 
     # "Definition of Configuration Register"

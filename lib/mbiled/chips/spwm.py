@@ -25,6 +25,7 @@ class SpwmChain(Chain):
 
     # By VDD: DCLK in Hz, tPD0 + tSU0 in ns, GCLK in Hz, doubled GCLK in Hz.
     CLOCK_LIMITS: dict[float, tuple[int, int, int, int]] = {}
+    GCLK_PULSE_NS: dict[float, int] = {}  # by VDD
     DEFAULT_CONFIG = 0
     READ_ONLY_BITS = 0
     GAIN_LSB = 0
@@ -73,6 +74,7 @@ class SpwmChain(Chain):
         # A scan's GCLK may take an odd number of system clocks, unless both of its edges count.
         gclk_step = 1 if self.rows > 1 and not self._doubles_gclk(fields) else 2
         gclk_cycles = gclk_step * clocks.divider("gclk_hz", gclk_hz, gclk_limit_hz, whose, gclk_step)
+        gclk_cycles = max(gclk_cycles, 2 * clocks.cycles_in(self.GCLK_PULSE_NS[self.vdd]))  # for the shorter half
         self.gclk_hz = port.system_hz() // gclk_cycles
 
         self._locked: dict[str, object] = {}
