@@ -94,16 +94,16 @@ class Readback:
 
         chain = self._chain
         chain._write_config()
-        self._shift([0] * chain.chips)  # or a dead LE would leave the words just written, looking right
-        first = self._ask((READ_CONFIG,))
-        self._shift([0xFFFF] * chain.chips)
-        second = self._ask((READ_CONFIG,))
-        words = zip(first, second, chain._config)
-        return not any((one ^ sent | other ^ sent) & ~chain.READ_ONLY_BITS for one, other, sent in words)
+        for filling in (0, 0xFFFF):  # a dead LE gives these back, and no config looks like both
+            words = [filling] * len(chain._config)
+            self._send(stream.message(chain._typecode, [chain.words_then(READ_CONFIG)], words, chain.lanes))
+            if any((word ^ sent) & ~chain.READ_ONLY_BITS for word, sent in zip(self._ask(()), chain._config)):
+                return False
+        return True
 
     def _survives(self, pattern: int) -> bool:
         words = [pattern] * self._chain.chips
-        self._shift(words)
+        self._send(self._message([], stream.SHIFT, words))  # at the pace of a frame; reading is slower
         return all(lane == words for lane in self._read([0] * len(words)))
 
     def _ask(self, commands: tuple) -> list[int]:
@@ -111,9 +111,8 @@ class Readback:
         lanes = self._read([0] * chain.chips, [chain.command(le_clocks) for le_clocks in commands])
         return [word for lane in lanes for word in reversed(lane)]
 
-    def _shift(self, words: list[int]) -> None:
-        """Clock `words` into every lane at the pace of a frame."""
-        self._data.write(self._message([], stream.SHIFT, words))
+    def _send(self, message: "Any") -> None:
+        self._data.write(message)
         self._data.wait_idle()
 
     def _read(self, words: list[int], commands: list | None = None) -> list[list[int]]:
