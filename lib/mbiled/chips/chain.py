@@ -170,6 +170,7 @@ class Chain:
         if self._data is None:
             return
         try:
+            self._deliver_config()
             data = self._pause()
             self._encode(self._buffers[0], 0)
             data.write(self._buffers[0])
@@ -302,7 +303,11 @@ class Chain:
             words = self._scratch
         kernels.spread_runs(buffer, words, self._offsets, self._run, self.lanes, self._planes, self._plane_step)
 
+    def _deliver_config(self) -> None:
+        """Write a config that the chips may lack: the first, or one that Ctrl-C held up."""
+
     def _deliver(self) -> None:
+        self._deliver_config()
         data = self._machines[0]
         if self._rows:
             data.loop(self._buffers[self._front])

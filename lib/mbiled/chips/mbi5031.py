@@ -59,6 +59,7 @@ class MBI5031(SpwmChain):
 
     def reset_counter(self) -> None:
         """Restart every chip's PWM cycle together."""
+        self.require_running()
         if not all(self._field("counter_reset", word) for word in self._config):
             raise ValueError("reset_counter() needs configure(counter_reset=True) first")
         try:

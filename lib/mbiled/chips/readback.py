@@ -56,6 +56,7 @@ class Readback:
     def _between_frames(self, work: "Callable[[], Any]") -> "Any":
         chain = self._chain
         try:
+            chain._deliver_config()
             self._data = chain._pause()
             return work()
         finally:

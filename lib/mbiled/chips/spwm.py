@@ -121,10 +121,10 @@ class SpwmChain(Chain):
             self._config = words
             if self.before_current_changes:
                 self.before_current_changes()
-        finally:
-            self._config_delivered = False
-        try:
             self._write_config()
+        except BaseException:
+            self._config_delivered = False
+            raise
         finally:
             self._resume()
 
@@ -208,10 +208,9 @@ class SpwmChain(Chain):
         self._config_delivered = True
         data.wait_idle()
 
-    def _deliver(self) -> None:
+    def _deliver_config(self) -> None:
         if not self._config_delivered:
             self._write_config()
-        super()._deliver()
 
     def _initialise_chips(self) -> None:
         # Chips that kept their power through a reset of the board may be in mid-frame. The first dark frame's

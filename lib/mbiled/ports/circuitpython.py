@@ -148,12 +148,11 @@ class _BackgroundMachine(Machine):
     def _queue(self, once: array | None, loop: array | None) -> None:
         self.wait_started()  # background_write would wait for this without a limit
         self._buffers = (self._buffers[1], once or loop)
+        self._idle = self._stall_cleared = False
         try:
             self._sm.background_write(once, loop=loop)
         except OSError:
             raise RuntimeError(NO_DMA_CHANNEL)
-        finally:
-            self._idle = self._stall_cleared = False
 
     def exchange(self, buffer: array, samples: array) -> None:
         self._sm.clear_rxfifo()
