@@ -94,6 +94,9 @@ class Board:
     def attach(self, device: Device) -> None:
         self.devices.append(device)
         self.levels |= device.pull_up_mask & ~self._driven
+        for rise, pin, high, low in sorted(filter(None, (engine.present_period() for engine in self.engines))):
+            if device.input_mask >> pin & 1:
+                device.clock_started(pin, self.picoseconds(rise), self.picoseconds(high), self.picoseconds(low))
         device.pins_changed(self.time_ps, self.levels)
 
     def run(self, seconds: float) -> None:

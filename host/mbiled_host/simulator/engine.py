@@ -109,6 +109,14 @@ class Engine:
         after = self._pio.pin_values
         self._board.drive(self._config.output_mask & (before ^ after), after, self._board.now)
 
+    def present_period(self) -> tuple[int, int, int, int] | None:
+        """The latest rise, the pin, and the high and low times of a clock that is running by itself."""
+        if not self._wave:
+            return None
+        start, period = self._wave
+        now, high = self._board.now, self._costs[self._sm.pc]
+        return now - 1 - (now - 1 - start) % period, self._config.side_pins[0], high, period - high
+
     def retry(self, time: int) -> None:
         """Something has changed: try a stalled instruction again on the first beat of the divider from `time`."""
         if self._stalled_at is not None:

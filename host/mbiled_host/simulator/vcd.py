@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import TextIO
 
 from vcd import VCDWriter
 
 _TICK_PS = 1000  # sigrok makes a sample of every tick, so no finer than a pulse needs
+_NEXT_EDGE = attrgetter("next_edge_ps")
 
 
 @dataclass
@@ -30,32 +32,31 @@ class VcdRecorder:
             pin: self._writer.register_var("mbiled", name, "wire", 1, init=0) for pin, name in names.items()
         }
         self._levels = 0
-        self._wave: _Wave | None = None
+        self._waves: dict[int, _Wave] = {}
 
     def pins_changed(self, time_ps: int, levels: int) -> None:
-        self._write_wave_until(time_ps)
+        self._write_waves_until(time_ps)
         for pin, signal in self._signals.items():
             if (levels ^ self._levels) >> pin & 1:
                 self._writer.change(signal, time_ps // _TICK_PS, levels >> pin & 1)
         self._levels = levels
 
     def clock_started(self, pin: int, time_ps: int, high_ps: int, low_ps: int) -> None:
-        self._wave = _Wave(pin, time_ps, high_ps, low_ps)
+        self._waves[pin] = _Wave(pin, time_ps, high_ps, low_ps)
 
     def clock_stopped(self, pin: int, time_ps: int) -> None:
-        self._write_wave_until(time_ps)
-        self._wave = None
+        self._write_waves_until(time_ps)
+        del self._waves[pin]
 
     def outputs(self, time_ps: int) -> int:
         return 0
 
     def close(self, time_ps: int) -> None:
-        self._write_wave_until(time_ps)
+        self._write_waves_until(time_ps)
         self._writer.close(time_ps // _TICK_PS)
 
-    def _write_wave_until(self, time_ps: int) -> None:
-        wave = self._wave
-        while wave and wave.next_edge_ps < time_ps:
+    def _write_waves_until(self, time_ps: int) -> None:
+        while self._waves and (wave := min(self._waves.values(), key=_NEXT_EDGE)).next_edge_ps < time_ps:
             wave.level ^= 1
             self._writer.change(self._signals[wave.pin], wave.next_edge_ps // _TICK_PS, wave.level)
             wave.next_edge_ps += wave.high_ps if wave.level else wave.low_ps
