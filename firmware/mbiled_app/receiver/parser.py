@@ -1,0 +1,170 @@
+"""Finds one panel's frames in a stream of bytes.
+
+    Adalight   "Ada", pixels - 1 (high, low), high ^ low ^ 0x55, RGB...      LedFx leaves out the - 1
+    TPM2       0xC9, 0xDA, bytes (high, low), RGB..., 0x36
+
+Neither has a checksum over the pixels, so a cut frame that runs into the next one is known by the header inside it.
+"""
+
+from mbiled_app.receiver.counts import Counts
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+PAUSE_MS = 100  # no sender stops for this long inside a frame
+_GLANCE_MS = 10  # the rest of a header follows its first byte sooner than this
+
+_ADALIGHT, _ADALIGHT_START = b"Ada", b"Ad"
+_ADALIGHT_HEADER_BYTES = 6  # the longer header
+_TPM2 = b"\xc9\xda"
+_TPM2_HEADER_BYTES = 4
+_TPM2_END = 0x36
+
+
+class Parser:
+    """Read into `room()`, then call `received(count)`, or `paused()` if nothing came for `patience_ms`.
+
+    The room never reaches past the first byte at which a frame could be shown, so a read may wait to fill it.
+    `show` gets a view that is valid only during the call.
+    """
+
+    def __init__(self, pixels: int, show: "Callable[[memoryview], object]") -> None:
+        self.counts = Counts()
+        self.patience_ms = PAUSE_MS
+        self._pixels = pixels
+        self._show = show
+        size = 3 * pixels
+        self._tpm2_header = _TPM2 + bytes((size >> 8 & 255, size & 255))
+        self._tpm2_bytes = _TPM2_HEADER_BYTES + size + 1  # the shorter frame, by one
+        self._adalight_bytes = _ADALIGHT_HEADER_BYTES + size
+        self._buffer = bytearray(self._adalight_bytes + _ADALIGHT_HEADER_BYTES)
+        self._filled = 0
+        self._needed = self._tpm2_bytes  # nothing can be decided until this much is filled
+        self._excused = 0  # how many of the next bytes belong to a bad frame that is already counted
+        # Each slice is an allocation, so those of an undisturbed stream are made once.
+        self._view = view = memoryview(self._buffer)
+        self._first_room = view[: self._tpm2_bytes]
+        self._last_room = view[self._tpm2_bytes : self._adalight_bytes]
+        self._tpm2_pixels = view[_TPM2_HEADER_BYTES : self._tpm2_bytes - 1]
+        self._adalight_pixels = view[_ADALIGHT_HEADER_BYTES : self._adalight_bytes]
+
+    def room(self) -> memoryview:
+        if not self._filled:
+            return self._first_room
+        if self._filled == self._tpm2_bytes and self._needed == self._adalight_bytes:
+            return self._last_room
+        return self._view[self._filled : self._needed]
+
+    def received(self, count: int) -> None:
+        self._filled += count
+        self.patience_ms = PAUSE_MS
+        while self._filled >= self._needed:
+            self._step(False)
+
+    def paused(self) -> None:
+        self.patience_ms = PAUSE_MS
+        while self._filled:
+            self._step(True)
+        self._excused = 0
+
+    def _step(self, paused: bool) -> None:
+        """Take something from the front of the buffer, or ask for more."""
+        buffer = self._buffer
+        if self._next_header(0, 1):
+            # The last few bytes may yet turn out to begin a header.
+            self._skip(self._next_header(1, self._filled if paused else self._filled - _ADALIGHT_HEADER_BYTES + 1))
+        elif buffer[0] == _TPM2[0]:
+            self._take_frame(self._tpm2_pixels, self._tpm2_bytes, paused)
+        else:
+            pixels = (buffer[3] << 8 | buffer[4]) + 1
+            if 0 <= pixels - self._pixels <= 1:
+                self._take_frame(self._adalight_pixels, self._adalight_bytes, paused)
+            else:
+                self._count_wrong_length(pixels)
+                self._pass_over(_ADALIGHT_HEADER_BYTES + 3 * pixels)
+
+    def _take_frame(self, pixels: memoryview, end: int, paused: bool) -> None:
+        if self._filled < end and not paused:
+            self._needed = end
+            return
+        whole = self._filled >= end and (end != self._tpm2_bytes or self._buffer[end - 1] == _TPM2_END)
+        if whole:
+            holds_header = self._next_header(1, end) < end
+            can_look_on = not paused and self._filled < end + _ADALIGHT_HEADER_BYTES
+            if can_look_on and (holds_header or self._ends_like_a_header(end)):
+                self._needed = end + _ADALIGHT_HEADER_BYTES
+                if self._filled == end and not holds_header:
+                    self.patience_ms = _GLANCE_MS
+                return
+            # Pixels may look like a header. They were pixels if silence or another header follows the frame.
+            whole = not holds_header or self._filled == end or self._next_header(end, end + 1) == end
+        if whole:
+            self._show(pixels)
+            self.counts.frames += 1
+            self._excused = 0
+            self._drop(end)
+        else:
+            self.counts.cut_frames += 1
+            self._pass_over(end)
+
+    def _next_header(self, start: int, stop: int) -> int:
+        """Where the first whole header begins, from `start` and before `stop`; otherwise `stop`.
+
+        TPM2 headers of other lengths are left out: two fixed bytes are too common in pictures.
+        """
+        buffer, filled = self._buffer, self._filled
+        at = buffer.find(self._tpm2_header, start, min(stop + _TPM2_HEADER_BYTES - 1, filled))
+        if at >= 0:
+            stop = at
+        limit = min(stop + 2, filled - 3)  # for the end of "Ada", which three more bytes must follow
+        while start < limit:
+            at = buffer.find(_ADALIGHT, start, limit)
+            if at < 0:
+                break
+            if buffer[at + 3] ^ buffer[at + 4] ^ buffer[at + 5] == 0x55:
+                return at
+            start = at + 2
+        return stop
+
+    def _ends_like_a_header(self, end: int) -> bool:
+        buffer = self._buffer
+        return (
+            buffer[end - 1] == _ADALIGHT[0]
+            or buffer[end - 1] == _TPM2[0]
+            or buffer.find(_ADALIGHT_START, end - _ADALIGHT_HEADER_BYTES + 1, end) >= 0
+            or buffer.find(_TPM2, end - _TPM2_HEADER_BYTES + 1, end) >= 0
+        )
+
+    def _pass_over(self, frame_bytes: int) -> None:
+        """A bad frame's length is not to be trusted, so the search for a header goes on inside it."""
+        self._excused = frame_bytes
+        self._skip(1)
+
+    def _skip(self, count: int) -> None:
+        """Drop bytes at which no frame for this panel begins, and count what they were."""
+        buffer, at = self._buffer, self._excused
+        limit = min(count + 1, self._filled - 2)  # for the end of TPM2's mark, which a length must follow
+        while at < count:
+            found = buffer.find(_TPM2, at, limit) if at < limit else -1
+            if found < 0:
+                self.counts.garbage_bytes += count - at
+                at = count
+            else:
+                size = buffer[found + 2] << 8 | buffer[found + 3]
+                self.counts.garbage_bytes += found - at
+                self._count_wrong_length(size // 3)
+                at = found + _TPM2_HEADER_BYTES + size + 1
+        self._excused = at - count
+        self._drop(count)
+
+    def _count_wrong_length(self, pixels: int) -> None:
+        self.counts.wrong_lengths += 1
+        self.counts.wrong_pixels = pixels
+
+    def _drop(self, count: int) -> None:
+        left = self._filled - count
+        if left:
+            self._view[:left] = self._view[count : self._filled]
+        self._filled = left
+        self._needed = self._tpm2_bytes

@@ -1,0 +1,61 @@
+"""`mbiled play`: streams a picture or GIF to a board."""
+
+import argparse
+import contextlib
+import dataclasses
+import itertools
+import math
+from collections.abc import Iterable
+
+from mbiled_host import player
+from mbiled_host.deploy.ports import find_ports
+from mbiled_host.images import FITS, Frame, load_frames
+from mbiled_host.remote_receiver import RemoteReceiver
+
+_STILL_S = 5.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("image", metavar="IMAGE", help="a picture, or an animated GIF, PNG, WebP or AVIF")
+    parser.add_argument("--port", help="the serial port, in any form that `mpremote connect` takes")
+    parser.add_argument("--data-port", metavar="PORT", help="CircuitPython's second serial port, if it is not found")
+    parser.add_argument("--fit", choices=FITS, default=FITS[0], help="add bars (default), crop or distort")
+    length = parser.add_mutually_exclusive_group()
+    length.add_argument("--loop", action="store_true", help="go on until Ctrl-C")
+    length.add_argument(
+        "--seconds",
+        type=_seconds,
+        metavar="S",
+        help=f"go on for this long (default: an animation once, a still picture for {_STILL_S:g})",
+    )
+    parser.add_argument("--hold", action="store_true", help="leave the last frame lit")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    load_frames(arguments.image, 1, 1)  # a bad file must not stop the board's program
+    ports = find_ports(arguments.port)
+    if arguments.data_port:
+        ports = dataclasses.replace(ports, data=arguments.data_port)
+    with contextlib.closing(RemoteReceiver(ports)) as receiver:
+        width, height = receiver.connect()
+        frames = load_frames(arguments.image, width, height, arguments.fit)
+        receiver.start(arguments.hold)
+        with contextlib.suppress(KeyboardInterrupt):
+            print(f"Playing {arguments.image} at {width} x {height} on {receiver.device}. Ctrl-C stops.", flush=True)
+            player.play(_sequence(frames, arguments), receiver.send, arguments.seconds or math.inf)
+        if not arguments.hold:
+            receiver.send(player.adalight(bytes(3 * width * height)))  # dark now, not after the idle time
+        print(receiver.finish())
+
+
+def _sequence(frames: list[Frame], arguments: argparse.Namespace) -> Iterable[Frame]:
+    if len(frames) == 1:
+        frames = [Frame(frames[0].pixels, _STILL_S)]
+    return itertools.cycle(frames) if arguments.loop or arguments.seconds else frames
+
+
+def _seconds(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
