@@ -1,4 +1,4 @@
-"""MBI5035: a 16-output shift register with a latch and OE. Grey levels are binary-weighted OE times. Datasheet V1.01."""
+"""MBI5035: a 16-output shift register with a latch and OE. Grey levels are weighted OE times. Datasheet V1.01."""
 
 from array import array
 
