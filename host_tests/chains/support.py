@@ -1,0 +1,130 @@
+"""Makes chains of any chip alike, and judges them by what the models received."""
+
+import random
+from itertools import count
+
+import numpy as np
+
+import mbiled
+
+SPWM_CHIPS = ("MBI5042", "MBI5043", "MBI5031")
+SCANNING_CHIPS = (*SPWM_CHIPS, "MBI5035")  # these also have SDO
+CHIPS = (*SCANNING_CHIPS, "MBI6023")
+CONTROL_PINS = dict.fromkeys(SPWM_CHIPS, ("dclk", "le", "gclk")) | {"MBI5035": ("clk", "le", "oe"), "MBI6023": ("cki",)}
+
+# One of each way to drive a chain, as arguments of `make`. The scans are short, to simulate quickly.
+KINDS = {
+    "MBI5042": {"chip": "MBI5042"},
+    "MBI5031": {"chip": "MBI5031"},
+    "MBI5035": {"chip": "MBI5035", "bits": 3, "min_refresh_hz": 20_000},
+    "MBI6023": {"chip": "MBI6023", "prefix_us": 30},
+    "MBI5043 lanes": {"chip": "MBI5043", "lanes": 2},
+    "MBI5042 rows": {"chip": "MBI5042", "rows": 2, "gclk_hz": 20e6},
+    "MBI5031 rows": {"chip": "MBI5031", "rows": 2, "gclk_hz": 20e6},
+    "MBI5035 rows": {"chip": "MBI5035", "rows": 2, "bits": 3, "min_refresh_hz": 20_000},
+}
+
+
+def make(chip, chips=1, *, lanes=1, rows=1, with_sdo=False, first_pin=0, clock_hz=None, **options):
+    """Pins run upwards from `first_pin`: SDI, the control pins, SDO, rows. `options` can override any."""
+    free = count(first_pin)
+
+    def take(number):
+        return tuple(next(free) for _ in range(number))
+
+    arguments = {"sdi": take(lanes)} | {name: next(free) for name in CONTROL_PINS[chip]}
+    if with_sdo:
+        arguments["sdo"] = take(lanes)
+    if rows > 1:
+        one_hot = options.get("row_select") == "one_hot"
+        arguments |= {"rows": rows, "row_pins": take(rows if one_hot else (rows - 1).bit_length())}
+    if clock_hz:
+        arguments[CONTROL_PINS[chip][0] + "_hz"] = clock_hz
+    return getattr(mbiled, chip)(chips, **arguments | options)
+
+
+def pin_of(chain, name):
+    return min(number for number, role in chain.pins.items() if role == name)
+
+
+def reported_clock_hz(chain):
+    return getattr(chain, CONTROL_PINS[type(chain).__name__][0] + "_hz")
+
+
+def draw(chain, seed=0):
+    """Set random levels, and return them."""
+    generator = random.Random(seed)
+    chain[:] = levels = [generator.randint(0, chain.max_level) for _ in range(len(chain))]
+    return levels
+
+
+def show(chain, seed=0):
+    levels = draw(chain, seed)
+    chain.show()
+    return levels
+
+
+class Scans:
+    """Collects each LED's on-time, and the time that passed, over every whole scan of a looped chain from now on."""
+
+    def __init__(self, rig, chain):
+        self._rig, self._chain, self._display = rig, chain, rig.displays[chain]
+        self._latches = chain.rows * (chain.bits if type(chain).__name__ == "MBI5035" else 1)
+        self._marks = []
+        self._display.on_latch = self._mark
+
+    def collect(self, scans):
+        """Run until there are at least that many; return (scans × LEDs, the length of each scan), in ps."""
+        for _ in range(12 * (scans + 1)):
+            if len(self._marks) <= scans:
+                self._rig.board.run(0.125 / self._chain.refresh_hz)
+        self._display.on_latch = None
+        assert len(self._marks) > scans, "the chain has stopped scanning"
+        times_ps, on_ps = zip(*self._marks, strict=True)
+        return np.diff(on_ps, axis=0), np.diff(times_ps)
+
+    def _mark(self, time_ps):
+        if (self._display.frames - 1) % self._latches == 0:
+            self._marks.append((time_ps, self._display.on_time_ps(time_ps)))
+
+
+def scan_steps(chain, levels):
+    """What a scan can show of `levels`: their top `bits`, less the one count that would leave an output on."""
+    dropped = chain.max_level.bit_length() - chain.bits
+    steps = np.array(levels) >> dropped
+    return np.minimum(steps, 62) if (chain.max_level, dropped) == (4095, 6) else steps
+
+
+def is_proportional(on_ps, steps):
+    """To within a twentieth of a step."""
+    if not (steps.any() and on_ps.any()):
+        return steps.any() == on_ps.any()
+    return np.abs(on_ps * (steps.max() / on_ps.max()) - steps).max() < 0.05 and not on_ps[steps == 0].any()
+
+
+def assert_shows(rig, chain, levels):
+    chain.wait()
+    if chain.loops:
+        on_ps = Scans(rig, chain).collect(1)[0][0]
+        assert is_proportional(on_ps, scan_steps(chain, levels)), f"on for {on_ps} ps, for levels {levels}"
+    else:
+        received = rig.displays[chain].levels
+        assert received == list(levels), f"received {received}, not {levels}"
+    assert not rig.violations, str(rig.violations[0])
+
+
+def is_dark(rig, display=None):
+    """Over 20 ms from now, which is longer than any PWM cycle in these tests."""
+    display = display or rig.display
+    before_ps = display.on_time_ps(rig.board.time_ps)
+    rig.board.run(0.02)
+    return (display.on_time_ps(rig.board.time_ps) == before_ps).all()
+
+
+def claimed(board):
+    """State machines, words of program memory, DMA channels and pins."""
+    words = sum(len(block.used_words) for block in board.blocks)
+    return len(board.engines), words, 12 - board.free_dma_channels, len(+board.pin_users)
+
+
+NOTHING = (0, 0, 0, 0)
