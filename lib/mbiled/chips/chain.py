@@ -241,10 +241,8 @@ class Chain:
     def _check_current(self, cause: str, current_ma: float) -> None:
         low_ma, high_ma = self.CURRENT_RANGE_MA[self.vdd]
         if not 0.995 * low_ma <= current_ma <= 1.005 * high_ma:  # the sheets round their own examples this much
-            raise ValueError(
-                f"{cause} gives {current_ma:.1f} mA; "
-                f"the {type(self).__name__} takes {low_ma} to {high_ma} mA at vdd={self.vdd}"
-            )
+            limits = f"the {type(self).__name__} takes {low_ma} to {high_ma} mA at vdd={self.vdd}"
+            raise ValueError(f"{cause} gives {current_ma:.1f} mA; {limits}")
 
     def _start(self, data: "Setup", segments: list, run: int, partner: "Setup | None" = None) -> None:
         """Claim and start everything, once the arguments are known to be good. A frame has `run` words a segment."""

@@ -189,10 +189,8 @@ class SpwmChain(Chain):
                 raise ValueError(f"{name} must stay {value} on this scanned chain")
         limit_hz = self.CLOCK_LIMITS[self.vdd][3]
         if self._field("gclk_double", word) and self.gclk_hz > limit_hz and not is_raw:
-            raise ValueError(
-                f"gclk_double needs a GCLK of at most {limit_hz / 1e6:.1f} MHz at vdd={self.vdd}; "
-                f"gclk_hz is {self.gclk_hz}"
-            )
+            limit = f"{limit_hz / 1e6:.1f} MHz at vdd={self.vdd}"
+            raise ValueError(f"gclk_double needs a GCLK of at most {limit}; gclk_hz is {self.gclk_hz}")
         if self.rext_ohms is not None and not is_raw:
             cause = f"rext_ohms={self.rext_ohms} at gain={register.gain(self, word):.3f}"
             self._check_current(cause, self._current_ma(word))

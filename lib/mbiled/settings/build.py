@@ -188,9 +188,8 @@ class Plan:
         self._failed.append(key)
         section = self._section_of.get(key)
         if mistake:
-            self._mistakes.append(
-                f"{section}{'.' if mistake.startswith(key) else ': '}{mistake}" if section else mistake
-            )
+            joint = "." if mistake.startswith(key) else ": "
+            self._mistakes.append(section + joint + mistake if section else mistake)
 
 
 def _shown(value: object) -> str:
