@@ -18,11 +18,13 @@ from mbiled_host.deploy.ports import BAUD_RATE, open_port
 from mbiled_host.errors import UserError
 
 _TIMEOUT_S = 30
-_POLL_S = 0.05
-_ANSWER_S = 1.0
+_POLL_S = 0.005
+_CLEAN_UP_S = 0.2
+_ANSWER_S = 0.7
 # A streaming board takes Ctrl-C as data until it has heard nothing for 2.5 s, so the pauses must be longer than that.
 _SILENCES_S = (0.0, 3.0, 3.0, 6.0)
 _RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n"
+_READY = b"\x04\x04"  # one ends a statement's output, the other its error text
 _RESULT = re.compile(rb"<mbiled>(.*)</mbiled>")  # CircuitPython mixes terminal titles into its output
 
 
@@ -44,11 +46,11 @@ class Repl:
         """Stops whatever is running, and enters the raw REPL."""
         with self._link():
             for silence_s in _SILENCES_S:
-                self._listen(None, silence_s + _POLL_S)
+                self._listen(None, silence_s)
                 self._serial.write(b"\r\x03")
-                self._listen(None, 4 * _POLL_S)  # a program's clean-up might swallow the next bytes
-                self._serial.write(b"\x03\r\x01")
-                if self._listen(_RAW_PROMPT, _ANSWER_S + silence_s).endswith(_RAW_PROMPT):
+                self._listen(None, _CLEAN_UP_S)
+                # Twice, because CircuitPython takes a key to leave code.py.
+                if self._knock(_ANSWER_S) or self._knock(_ANSWER_S + silence_s):
                     self._stopped = True
                     return
         raise UserError(
@@ -101,6 +103,14 @@ class Repl:
         with contextlib.suppress(OSError):
             self._serial.close()
 
+    def _knock(self, wait_s: float) -> bool:
+        self._serial.write(b"\r\x01")
+        if not self._listen(_RAW_PROMPT, wait_s).endswith(_RAW_PROMPT):
+            return False
+        # Earlier knocks may yet be answered. The end of a statement comes after those answers.
+        self._serial.write(b"\x01pass\x04")
+        return self._listen(_READY, _TIMEOUT_S / 3).endswith(_READY)
+
     def _listen(self, ending: bytes | None, limit_s: float) -> bytes:
         """Unlike mpremote's reads, this ends on time on a pseudo-terminal and on a board that never stops printing."""
         heard = bytearray()
@@ -109,7 +119,7 @@ class Repl:
             if self._serial.in_waiting:
                 heard += self._serial.read(1)
             else:
-                time.sleep(_POLL_S / 10)
+                time.sleep(_POLL_S)
         return bytes(heard)
 
     @contextlib.contextmanager

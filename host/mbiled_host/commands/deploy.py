@@ -1,0 +1,147 @@
+"""`mbiled deploy`: copies the library, the firmware and panel.json to a board."""
+
+import argparse
+import contextlib
+import errno
+import os
+import re
+import time
+from pathlib import Path
+
+from tqdm import tqdm
+
+from mbiled_host import paths
+from mbiled_host.deploy import discovery, uf2
+from mbiled_host.deploy.board import Board
+from mbiled_host.deploy.install import install
+from mbiled_host.deploy.payload import PANEL_FILE, Settings, build_payload, read_settings
+from mbiled_host.deploy.plan import Plan, check_space, make_plan
+from mbiled_host.errors import UserError
+from mbiled_host.panel_file import read_panel_file
+
+_REPLACEABLE = ("main.py", "code.py", "boot.py", PANEL_FILE)
+_FIRST_START_S = 60.0  # a new runtime formats its flash, and then the PC has to mount it
+_TERMINAL_CODES = re.compile(r"\x1b\].*?\x1b\\|\x1b\[[\d;]*\w|[\x00-\x09\x0b-\x1f]")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "panel",
+        nargs="?",
+        metavar="PANEL",
+        help="a panel.json or the name of a shipped panel (default: ./panel.json, else the board's, else an example)",
+    )
+    parser.add_argument("--port", help="the serial port, in any form that `mpremote connect` takes")
+    parser.add_argument("--drive", type=Path, help="the CIRCUITPY drive or, with --uf2, the BOOTSEL drive")
+    parser.add_argument("--uf2", type=Path, metavar="FILE", help="first flash this runtime to a board in BOOTSEL mode")
+    parser.add_argument(
+        "--replace",
+        action="append",
+        default=[],
+        choices=[*_REPLACEABLE, "all"],
+        metavar="FILE",
+        help=f"back up and replace your own {', '.join(_REPLACEABLE)} or all; may be repeated",
+    )
+    parser.add_argument("--dry-run", action="store_true", help="print what would change, and write nothing")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = _read_settings(arguments.panel)
+    board = _flash_and_connect(arguments) if arguments.uf2 else discovery.connect(arguments.port, arguments.drive)
+    if board is None:
+        return
+    with contextlib.closing(board):
+        try:
+            _deploy(board, settings, arguments)
+        except OSError as error:
+            raise UserError(_explain(board, error)) from None
+
+
+def _read_settings(name: str | None) -> Settings:
+    is_example = name is None and not os.path.lexists(PANEL_FILE)
+    if name is None:
+        name = str(paths.FIRMWARE / PANEL_FILE) if is_example else PANEL_FILE
+    panel_file = read_panel_file(name)
+    return read_settings(Path(panel_file.path), panel_file.side_files, is_example)
+
+
+def _flash_and_connect(arguments: argparse.Namespace) -> Board | None:
+    """None after a dry run, which leaves no runtime to talk to."""
+    image = uf2.read_uf2(arguments.uf2)
+    bootloader = uf2.choose_bootloader(image, arguments.drive)
+    if bootloader is None:
+        return _connect_if_flashed(image, arguments)
+    if arguments.dry_run:
+        print(f"Would flash {image.runtime} to {bootloader.root}, and then copy mbiled.")
+        return None
+    print(f"Flashing {image.runtime} to {bootloader.root}", flush=True)
+    others = discovery.attached()
+    with _progress_bar(len(image.content)) as bar:
+        uf2.flash(image, bootloader, bar.update)
+    print("Waiting for the board to start", flush=True)
+    drive = None if arguments.drive == bootloader.root else arguments.drive
+    deadline_s = time.monotonic() + _FIRST_START_S
+    while True:
+        try:
+            return discovery.connect(arguments.port, drive, ignoring=others)
+        except UserError as error:  # a new port is often busy or forbidden for a moment
+            if time.monotonic() > deadline_s:
+                raise UserError(f"flashed {image.runtime}, but then: {error}") from None
+        time.sleep(0.5)
+
+
+def _connect_if_flashed(image: uf2.Uf2, arguments: argparse.Namespace) -> Board:
+    """Lets the same command finish a deploy that was cut after the flashing."""
+    advice = "no board is in BOOTSEL mode: hold its BOOTSEL button while you plug it in"
+    drive = arguments.drive if arguments.drive and arguments.drive.exists() else None
+    try:
+        board = discovery.connect(arguments.port, drive)
+    except UserError:
+        raise UserError(advice) from None
+    if (str(board.runtime), board.runtime.chip) != (str(image.runtime), image.runtime.chip):
+        board.close()
+        raise UserError(advice)
+    print(f"Not flashing: the board already runs {board.runtime}, and is not in BOOTSEL mode.")
+    return board
+
+
+def _deploy(board: Board, settings: Settings, arguments: argparse.Namespace) -> None:
+    print(f"{board.location}: {board.runtime} on {board.runtime.machine}", flush=True)
+    replace = _REPLACEABLE if "all" in arguments.replace else arguments.replace
+    plan = make_plan(board, build_payload(board.runtime, settings), replace)
+    check_space(board, plan)
+    _print_plan(plan)
+    counts = f"{len(plan.writes)} files, removed {len(plan.removals)}, left {len(plan.unchanged)} unchanged"
+    if arguments.dry_run:
+        print(f"Dry run: would have copied {counts}.")
+        return
+    with _progress_bar(sum(map(len, plan.writes.values()))) as bar:
+        install(board, plan, bar.update)
+    print(f"Copied and verified {counts}.")
+    if settings.is_example and PANEL_FILE in plan.writes:
+        print(f"{PANEL_FILE} is an example; to use your own: mbiled deploy PANEL")
+    print("Restarting.", flush=True)
+    for line in _TERMINAL_CODES.sub("", board.restart()).strip().splitlines():
+        print(f"  {line}")
+    if "boot.py" in plan.writes:
+        print("boot.py takes effect at the next power-up: eject the drive, then reset or replug the board.")
+
+
+def _print_plan(plan: Plan) -> None:
+    lines = [f"back up {path} as {backup}" for path, backup in plan.backups.items()]
+    lines += [f"remove {path}" for path in plan.removals]
+    lines += [f"copy {path}" for path in plan.writes]
+    for line in lines + plan.notes:
+        print(f"  {line}", flush=True)
+
+
+def _progress_bar(total_bytes: int) -> tqdm:
+    return tqdm(total=total_bytes, unit="B", unit_scale=True, leave=False, disable=None if total_bytes else True)
+
+
+def _explain(board: Board, error: OSError) -> str:
+    if error.errno == errno.ENOSPC:
+        return f"{board.location} is full; delete some files from the board and run this again"
+    if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
+        return f"{board.location} is read-only; if its boot.py calls storage.remount(), reset into safe mode first"
+    return f"cannot update {board.location}: {error.strerror or error}; check the board and run this again"
