@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 IMAGES := $(HOME)/.cache/mbiled
 
-.PHONY: demo test lint bench programs firmware-images
+.PHONY: demo test lint bench generated firmware-images
 
 demo: $(VENV)/installed
 	$(BIN)/mbiled simulate
@@ -19,9 +19,10 @@ lint: $(VENV)/installed-dev
 bench: $(VENV)/installed-dev
 	PYTHONPATH=host_tests $(BIN)/python -m bench
 
-# Assembles pio/*.pio into lib/mbiled/assembled.py.
-programs: $(VENV)/installed-dev
+# Assembles pio/*.pio into lib/mbiled/assembled.py, and lists the board's files in package.json.
+generated: $(VENV)/installed-dev
 	$(BIN)/python -m mbiled_host.assemble
+	$(BIN)/python -m mbiled_host.deploy.package_json
 
 # The official builds that the firmware tests and the benchmark boot. Nothing else uses the network but pip.
 firmware-images:

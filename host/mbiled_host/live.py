@@ -13,6 +13,7 @@ import numpy as np
 
 import mbiled
 from mbiled.chips.chain import Chain
+from mbiled.chips.frames import Frames
 from mbiled.panel import Panel
 from mbiled_host import drawing, paths
 from mbiled_host.simulator import Rig
@@ -48,7 +49,7 @@ class _Screen:
 def live_board(panel_path: Path) -> Iterator[Rig]:
     """Inside, the firmware's app can be imported, and the board's own panel.json is `panel_path`."""
     screen = _Screen(sys.stdout)
-    real_sleep, real_load, chain_show = time.sleep, mbiled.load, Chain.show
+    real_sleep, real_load, real_show = time.sleep, mbiled.load, Frames.show
     panels: dict[Chain, Panel] = {}
 
     def sleep(seconds: float) -> None:
@@ -59,10 +60,11 @@ def live_board(panel_path: Path) -> Iterator[Rig]:
     def load(path: Any = "panel.json") -> Panel:
         return real_load(panel_path if str(path) in ("panel.json", "/panel.json") else path)
 
-    def show_and_draw(chain: Chain, *scale: int) -> None:
-        chain_show(chain, *scale)
-        if isinstance(chain.painted_by, Panel):
-            panels[chain] = chain.painted_by
+    def show_and_draw(frames: Frames, *scale: int) -> None:
+        real_show(frames, *scale)
+        chain = next(chain for chain in rig.displays if getattr(chain, "frames", None) is frames)
+        if isinstance(frames.painted_by, Panel):
+            panels[chain] = frames.painted_by
         if chain in panels:
             screen.draw(rig.light(panels[chain]))
         elif chain.started:  # a bare chain: one line for each chip
@@ -75,6 +77,6 @@ def live_board(panel_path: Path) -> Iterator[Rig]:
         exits.enter_context(patch.object(sys, "stdout", screen))
         exits.enter_context(patch.object(time, "sleep", sleep))
         exits.enter_context(patch.object(mbiled, "load", load))
-        exits.enter_context(patch.object(Chain, "show", show_and_draw))
+        exits.enter_context(patch.object(Frames, "show", show_and_draw))
         exits.enter_context(patch.object(importlib.import_module("mbiled_app.session"), "path", str(panel_path)))
         yield rig

@@ -142,7 +142,7 @@ def test_a_reset_in_a_config_write_may_leave_any_command_behind(rig, chip):
     configs = rig.display.configs
     write = chain.command(15), chain.command(11)
     for clocks in range(1, 45):
-        chain._data.write(stream.lay_out("H", list(write))[0])
+        chain.frames.machine.write(stream.lay_out("H", list(write))[0])
         rig.board.run(clocks / chain.dclk_hz)  # LE falls with the reset, after any number of clocks
         reset_microcontroller(chain)
         chain = make(chip)

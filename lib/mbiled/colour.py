@@ -46,10 +46,12 @@ def tables(top_level: float, gamma: "Any", balance: tuple, corrected: bool) -> a
     if corrected:  # 8 fraction bits; and the kernel divides a factor by 65536
         top_level *= 256 * 65536 / _FULL_FACTOR
     entries = zeros("I" if corrected else "H", 256 * len(balance))
+    tops = [top_level * factor for factor in balance]
     for value in range(1, 256):
         light = _cie_luminance(value * 100 / 255) if gamma == CIE else (value / 255) ** gamma
-        for colour, factor in enumerate(balance):
-            entries[256 * colour + value] = int(top_level * factor * min(light, 1) + 0.5)
+        for top in tops:
+            entries[value] = int(top * light + 0.5)
+            value += 256
     return entries
 
 

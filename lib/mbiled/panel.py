@@ -1,9 +1,7 @@
 """Pixels and colour on top of any chain."""
 
-from mbiled import checks, colour, kernels, memory
-from mbiled.kernels import FULL_SCALE
-from mbiled.layout import NO_LED, Layout
-from mbiled.wiring import NO_CHANNEL, Wiring
+from mbiled import checks, colour, layout, memory, painter, wiring
+from mbiled.kernels import FULL_SCALE, kernels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,6 +11,7 @@ if TYPE_CHECKING:
     from mbiled.chips.chain import Chain
     from mbiled.power import Meter
 
+_PICTURES = (bytes, bytearray, memoryview)
 _COLOURS = "0xRRGGBB, or (r, g, b) with each from 0 to 255; on RGBW pixels also (r, g, b, w)"
 
 
@@ -28,7 +27,7 @@ class Panel:
     """A width x height picture of 8-bit pixels. Nothing reaches the LEDs before `show()`, unless `auto_write` is on.
 
     `order`, `colours_by`, `unused` and `channels` say how the LEDs are wired to the outputs; the other keywords
-    (see `Layout`) say how they are arranged. Both fold into one table here, so neither costs anything per frame.
+    (see `layout.leds`) say how they are arranged. Both fold into one table here, so neither costs anything per frame.
     """
 
     def __init__(
@@ -52,38 +51,37 @@ class Panel:
         if not hasattr(chain, "require_running"):
             raise checks.refusal("chain", chain, "a chain such as MBI5042(...)", TypeError)
         chain.require_running()
-        layout = Layout(width, height, **arrangement)
-        wiring = Wiring(chain, order, colours_by, unused, channels)
-        layout.check(wiring.leds)
+        places = wiring.colour_places(order)
+        available, channel_of = wiring.outputs(chain, len(places), colours_by, unused, channels)
+        leds = layout.leds(available, width, height, **arrangement)
         self.chain = chain
         self.width = width
         self.height = height
         self.order = order.upper()
         self.auto_write = checks.flag("auto_write", auto_write)
         self._count = width * height
-        self._colours = wiring.colours
+        self._colours = len(places)
         self._depth = max(3, self._colours)  # one-colour pixels keep all of what was written too
         self._gamma = colour.check_gamma(gamma)
         self._brightness = checks.number("brightness", brightness, 0, 1)
         self._balance = colour.check_balance(white_balance, self._colours)
-        self._changed: list[int] | None = None  # pixels to paint at the next show(); None for all
-        values = self._count * self._colours
-        self.ram_bytes = self._count * (self._depth + (self._colours == 1)) + 2 * values + 512 * self._colours
-        if correction is not None:
-            self.ram_bytes += 2 * values + 512 * self._colours
+        self._check_budget(max_ma)
+        table_bytes = (2 * self._count + 512) * self._colours * (1 if correction is None else 2)
+        self.ram_bytes = self._count * (self._depth + (self._colours == 1)) + table_bytes
         try:
-            self._factors = (
-                None if correction is None else colour.correction_factors(correction, self._count, self._colours)
-            )
-            self._pixels = bytearray(self._count * self._depth)
-            self._values = bytearray(values) if self._colours == 1 else self._pixels
-            self.slots = self._fold(layout, wiring)
-            self._make_tables()
+            factors = None if correction is None else colour.correction_factors(correction, self._count, self._colours)
+            self._start(factors, leds, places, channel_of)
         except MemoryError:
             raise memory.shortage(f"a {width} x {height} panel, beside its chain,", self.ram_bytes)
-        self._view = memoryview(self._pixels)
-        self._meter: Meter | None = None
         self.max_ma = max_ma
+
+    def _start(self, factors: "Any", *mapping: "Any") -> None:
+        self._pixels = bytearray(self._count * self._depth)
+        self._view = memoryview(self._pixels)
+        self._frames = self.chain.frames
+        self.slots = painter.fold(self.chain, self._count, *mapping)
+        self._painter = painter.Painter(self._pixels, self._colours, self.slots, factors)
+        self._make_tables()
 
     def __len__(self) -> int:
         return self._count
@@ -120,8 +118,8 @@ class Panel:
             pixels[at + 2] = blue
         else:
             pixels[key * self._depth : (key + 1) * self._depth] = self._parse(value)
-        if self._changed is not None:
-            self._note_change(key)
+        if self._painter.changed is not None:
+            self._painter.note_change(key)
         if self.auto_write:
             self.show()
 
@@ -138,7 +136,7 @@ class Panel:
         view = self._view
         filled = self._depth
         view[:filled] = self._parse(value)
-        self._changed = None
+        self._painter.changed = None
         while filled < len(view):
             more = min(filled, len(view) - filled)
             view[filled : filled + more] = view[:more]
@@ -148,8 +146,8 @@ class Panel:
 
     def blit(self, data: "Any") -> None:
         """Take a whole picture: width x height x 3 bytes, row by row. RGBW pixels also take 4 bytes each."""
-        self._changed = None
-        if not isinstance(data, (bytes, bytearray, memoryview)):
+        self._painter.changed = None
+        if not isinstance(data, _PICTURES):
             raise checks.refusal("the picture", data, "bytes, a bytearray or a memoryview", TypeError)
         if len(data) == len(self._pixels):
             self._view[_EVERYTHING] = data
@@ -164,16 +162,13 @@ class Panel:
 
     def show(self) -> None:
         """Start sending the picture, and return. Drawing may go on at once."""
-        chain = self.chain
-        chain.require_running()
-        if self._changed is None or chain.painted_by is not self:
-            self._paint(self.slots, self._pixels, self._values, self._factors)
-        else:
-            for index in self._changed:
-                self._paint_pixel(index)
-        chain.painted_by = self
-        self._changed = None if kernels.NATIVE else []  # native code paints all in the time of a few single pixels
-        chain.show(self._meter.scale() if self._meter else FULL_SCALE)
+        frames = self._frames
+        if frames.painted_by is not self:
+            self.chain.require_running()
+            self._painter.changed = None
+        self._painter.paint(frames.levels)
+        frames.painted_by = self
+        frames.show(self._meter.scale() if self._meter else FULL_SCALE)
 
     write = show
 
@@ -216,12 +211,9 @@ class Panel:
 
     @max_ma.setter
     def max_ma(self, max_ma: float | None) -> None:
-        if max_ma is not None:
-            checks.number("max_ma", max_ma, 0, 1_000_000)
-            if self.chain.rext_ohms is None:
-                raise ValueError("max_ma needs the chain's rext_ohms, to know the current of an output")
+        self._check_budget(max_ma)
         self._max_ma = max_ma
-        self._meter = None if max_ma is None else self._new_meter()
+        self._meter: Meter | None = None if max_ma is None else self._new_meter()
         self.chain.before_current_changes = None if max_ma is None else self._keep_within_budget
 
     @property
@@ -233,7 +225,7 @@ class Panel:
     @property
     def limited(self) -> bool:
         """Whether `max_ma` dimmed the last frame shown."""
-        return self.chain.scale < FULL_SCALE
+        return self._frames.scale < FULL_SCALE
 
     def _new_meter(self) -> "Meter":
         from mbiled.power import Meter
@@ -244,49 +236,26 @@ class Panel:
         """The gain is about to change: if that would break the budget, dim the frame on show first."""
         self._meter = self._new_meter()
         scale = self._meter.scale()
-        if scale < self.chain.scale:
-            self.chain.show(scale)
+        if scale < self._frames.scale:
+            self._frames.show(scale)
             self.chain.wait()
 
-    def _fold(self, layout: Layout, wiring: Wiring) -> "Any":
-        """For each value of the picture, its slot in the chain's levels."""
-        slots = memory.zeros("H", len(self._values))
-        spare_slot = len(self.chain)
-        for index in range(self._count):
-            led = layout.led(index % self.width, index // self.width)
-            for part in range(self._colours):
-                channel = NO_CHANNEL if led == NO_LED else wiring.channel(led, part)
-                slots[index * self._colours + part] = spare_slot if channel == NO_CHANNEL else self.chain.slot(channel)
-        return slots
+    def _check_budget(self, max_ma: float | None) -> None:
+        if max_ma is not None:
+            checks.number("max_ma", max_ma, 0, 1_000_000)
+            if self.chain.rext_ohms is None:
+                raise ValueError("max_ma needs the chain's rext_ohms, to know the current of an output")
 
     def _make_tables(self) -> None:
-        top_level = self.chain.steps * self._brightness
-        self._tables = colour.tables(top_level, self._gamma, self._balance, self._factors is not None)
-        self._changed = None
+        corrected = self._painter.factors is not None
+        tables = colour.tables(self.chain.steps * self._brightness, self._gamma, self._balance, corrected)
+        self._painter.use_tables(tables, self._frames.levels, self._gamma in (1, 2) and self._brightness == 1)
 
     def _colour_changed(self) -> None:
+        self.chain.require_running()
         self._make_tables()
         if self.auto_write:
             self.show()
-
-    def _paint(self, slots: "Any", pixels: "Any", values: "Any", factors: "Any") -> None:
-        if self._colours == 1:
-            kernels.brightest(values, pixels)
-        if factors is None:
-            kernels.paint(self.chain.wire_levels, slots, values, self._tables, self._colours)
-        else:
-            kernels.paint_corrected(self.chain.wire_levels, slots, values, self._tables, self._colours, factors)
-
-    def _paint_pixel(self, index: int) -> None:
-        first, end = index * self._colours, (index + 1) * self._colours
-        pixel = self._pixels[index * self._depth : (index + 1) * self._depth]
-        self._paint(self.slots[first:end], pixel, self._values[first:end], self._factors and self._factors[first:end])
-
-    def _note_change(self, index: int) -> None:
-        changed: Any = self._changed
-        changed.append(index)
-        if len(changed) > self._count >> 4:  # painting all of them is cheaper from about here
-            self._changed = None
 
     def _index(self, key: "Any") -> int:
         if isinstance(key, int):
@@ -316,7 +285,7 @@ class Panel:
         pixels = [self._parse(value) for value in values]
         if len(pixels) != len(indices):
             raise ValueError(f"the slice has {len(indices)} pixels, but {len(pixels)} colours were given")
-        self._changed = None
+        self._painter.changed = None
         for index, pixel in zip(indices, pixels):
             self._pixels[index * self._depth : (index + 1) * self._depth] = pixel
         if self.auto_write:

@@ -1,7 +1,6 @@
 """The LEDs' mean current, and the scale that keeps it in a budget."""
 
-from mbiled import kernels
-from mbiled.kernels import FULL_SCALE, SCALE_BITS
+from mbiled.kernels import FULL_SCALE, SCALE_BITS, kernels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +15,7 @@ class Meter:
     """Made for the chain's present config. A frame costs only small integers, which a board need not allocate."""
 
     def __init__(self, chain: "Chain", max_ma: float | None) -> None:
-        self._chain = chain
+        self._frames = chain.frames
         groups: Any = [(chain.output_ma(group[0]),) + group[1:] for group in chain.current_groups()]
         top_ma = max(group[0] for group in groups)
         if min(group[0] for group in groups) == top_ma:
@@ -27,7 +26,7 @@ class Meter:
         self._budget_steps = None if max_ma is None else int(max_ma / self._ma_per_step)
 
     def current_ma(self) -> float:
-        return self._load_steps() * self._ma_per_step * self._chain.scale / FULL_SCALE
+        return self._load_steps() * self._ma_per_step * self._frames.scale / FULL_SCALE
 
     def scale(self) -> int:
         budget = self._budget_steps
@@ -42,7 +41,7 @@ class Meter:
         return (budget << SCALE_BITS) // load
 
     def _load_steps(self) -> int:
-        levels = self._chain.wire_levels
+        levels = self._frames.levels
         load = 0
         for weight, first, end, step in self._groups:
             total = kernels.total(levels, first, end, step)

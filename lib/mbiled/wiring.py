@@ -1,9 +1,10 @@
-"""Which outputs each LED is soldered to: (the LED's number, a colour) -> the chain's index."""
+"""Which outputs each LED is soldered to."""
 
 from mbiled import checks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from mbiled.chips.chain import Chain
@@ -11,55 +12,50 @@ if TYPE_CHECKING:
 NO_CHANNEL = -1
 
 
-def colour_places(order: object) -> tuple:
+def colour_places(order: object) -> list[int]:
     """For R, G, B and W in turn, its place in `order`."""
     if isinstance(order, str):
         for colours in ("W", "RGB", "RGBW"):
             if sorted(order.upper()) == sorted(colours):
-                return tuple(order.upper().index(colour) for colour in colours)
+                return [order.upper().index(colour) for colour in colours]
     kind = ValueError if isinstance(order, str) else TypeError
     raise checks.refusal("order", order, 'R, G and B in any order, with or without W, or "W" for one colour', kind)
 
 
-class Wiring:
-    def __init__(self, chain: "Chain", order: str, colours_by: str, unused: "Any", channels: "Any") -> None:
-        self._places = colour_places(order)
-        self.colours = len(self._places)
-        self._outputs = chain.outputs
-        for output in checks.sequence("unused", unused, 0, chain.outputs - 1):
-            checks.whole("each entry of unused", output, 0, chain.outputs - 1)
-        self._used = [output for output in range(chain.outputs) if output not in unused]
-        runs = {"output": 1, "chip": len(self._used), "lane": len(self._used) * chain.chips}
-        self._run = runs[checks.choice("colours_by", colours_by, ("output", "chip", "lane"))]  # channels of one colour
-        self._channels = channels
-        if channels is None:
-            usable = len(chain) // chain.outputs * len(self._used)
-            self.leds = usable // (self._run * self.colours) * self._run
-        elif unused or colours_by != "output":
+def outputs(
+    chain: "Chain", colours: int, colours_by: str, unused: "Any", channels: "Any"
+) -> "tuple[int, Callable[[int, int], int]]":
+    """Return the number of LEDs, and a function from an LED and a place in `order` to the chain's index."""
+    per_chip = chain.outputs
+    for output in checks.sequence("unused", unused, 0, per_chip - 1):
+        checks.whole("each entry of unused", output, 0, per_chip - 1)
+    used = [output for output in range(per_chip) if output not in unused]
+    count = len(used)
+    runs = {"output": 1, "chip": count, "lane": count * chain.chips}  # how many channels in a row have one colour
+    run = runs[checks.choice("colours_by", colours_by, ("output", "chip", "lane"))]
+    if channels is not None:
+        if unused or colours_by != "output":
             raise ValueError("channels names every output, so it cannot be given with unused or colours_by")
-        else:
-            self.leds = len(checks.sequence("channels", channels, 1, len(chain)))
-            self._check_channels(len(chain))
+        listed = _checked(channels, colours, len(chain))
+        return len(listed), lambda led, place: listed[led][place]
 
-    def channel(self, led: int, colour: int) -> int:
-        place = self._places[colour]
-        if self._channels is not None:
-            return self._listed(led)[place]
-        group, within = divmod(led, self._run)
-        chip, used = divmod((group * self.colours + place) * self._run + within, len(self._used))
-        return chip * self._outputs + self._used[used]
+    def channel(led: int, place: int) -> int:
+        number = (led // run * colours + place) * run + led % run
+        return number // count * per_chip + used[number % count]
 
-    def _listed(self, led: int) -> "Any":
-        entry = self._channels[led]
-        return (entry,) if self.colours == 1 and isinstance(entry, int) else entry
+    return len(chain) // per_chip * count // (run * colours) * run, channel
 
-    def _check_channels(self, count: int) -> None:
-        taken = bytearray(count)
-        for led in range(self.leds):
-            name = f"channels[{led}]"
-            for channel in checks.sequence(name, self._listed(led), self.colours, self.colours):
-                if checks.whole("each entry of " + name, channel, NO_CHANNEL, count - 1) != NO_CHANNEL:
-                    if taken[channel]:
-                        first = min(other for other in range(led + 1) if channel in self._listed(other))
-                        raise ValueError(f"{name} has channel {channel}, and so has channels[{first}]")
-                    taken[channel] = 1
+
+def _checked(channels: "Any", colours: int, count: int) -> list:
+    listed: list = []
+    taken = bytearray(count)
+    for entry in checks.sequence("channels", channels, 1, 65535):
+        name = f"channels[{len(listed)}]"
+        listed.append((entry,) if colours == 1 and isinstance(entry, int) else entry)
+        for channel in checks.sequence(name, listed[-1], colours, colours):
+            if checks.whole("each entry of " + name, channel, NO_CHANNEL, count - 1) != NO_CHANNEL:
+                if taken[channel]:
+                    first = [channel in other for other in listed].index(True)
+                    raise ValueError(f"{name} has channel {channel}, and so has channels[{first}]")
+                taken[channel] = 1
+    return listed

@@ -28,4 +28,4 @@ def run(arguments: argparse.Namespace) -> None:
             names: dict[str, Any] = {"__name__": "__main__"}
             exec("from mbiled_app.console import *\nbars()", names)
             banner = f"{names['panel']}\nIt is in `panel`, and simulated. Type commands() for help, Ctrl-D to leave."
-            code.interact(banner, local=names, exitmsg="")
+            code.interact(banner, local=names, exitmsg="")  # type: ignore[attr-defined]  # not firmware/code.py

@@ -68,7 +68,7 @@ class Rig:
         current_ma = self.displays[chain].current_ma()
         by_channel = self.duty(chain) * current_ma / (chain.steps * chain.step_duty * (current_ma.max() or 1))
         by_slot = np.zeros(len(chain) + 1)
-        by_slot[[chain.slot(index) for index in range(len(chain))]] = by_channel
+        by_slot[[chain.slot_of(index) for index in range(len(chain))]] = by_channel
         values = by_slot[np.array(panel.slots)].reshape(panel.height, panel.width, -1)
         if values.shape[2] == 4:
             values = values[..., :3] + values[..., 3:]

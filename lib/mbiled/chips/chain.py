@@ -1,12 +1,12 @@
-"""What every chain has: levels to index, two frame buffers, and state machines to start and stop."""
+"""What every chain has: levels to index, and state machines to start and stop."""
 
 import gc
 from array import array
 
-from mbiled import checks, kernels, memory
+from mbiled import checks, memory
 from mbiled.chips import claims, stream
+from mbiled.chips.frames import Frames
 from mbiled.chips.pins import MAX_LANES, Pins
-from mbiled.kernels import FULL_SCALE
 from mbiled.ports import port
 
 TYPE_CHECKING = False
@@ -21,23 +21,20 @@ if TYPE_CHECKING:
 
 MAX_CHIPS = 1024
 _MAX_CHANNELS = 65535  # Panel's table has 16-bit entries
-_AT_START = array("I", [0])
 
 
 class Chain:
     """Index = (row * lanes + lane) * chips * outputs + chip * outputs + output, with chip 0 nearest the board.
 
-    Levels are kept in the order of the wire, lane after lane. Panel writes them there directly, through
-    `wire_levels`, `slot`, `steps` and `painted_by`.
+    Panel writes levels straight into `frames`, through `slot_of`, on a scale of 0 to `steps`.
     """
 
     outputs = 16
     max_level = 0
     bits = 0  # the grey depth that reaches the LEDs
-    steps = 0  # the largest value in `wire_levels`
+    steps = 0  # the largest level as it is stored
     step_duty = 0.0  # the share of the time that an LED is lit for each of those steps
     frame_hz = 0.0  # the most frames a second that the wire can carry
-    scale = FULL_SCALE  # of the last frame
     rext_ohms: "Any" = None
     started = False  # until the constructor's own dark frames have gone
     row_select = "binary"
@@ -46,13 +43,8 @@ class Chain:
     CURRENT_RANGE_MA: dict[float, tuple[int, int]] = {}  # by VDD
     FIELDS: dict[str, tuple] = {}
 
-    # How a stored level becomes bits on the wire; see the kernels.
-    _dropped_bits = 0
-    _wire_shift = 0
-    _planes = 16
-    _plane_step = 1
-
-    _data: "Machine | None" = None
+    _dropped_bits = 0  # a level's low bits that are not stored
+    _wire_shift = 0  # from a stored level to the word on the wire
     _rows: "Rows | None" = None  # set if the frame is sent in a loop
 
     def __init__(self, chips: int, sdi: object, sdo: object, vdd: float, rows: int) -> None:
@@ -69,11 +61,8 @@ class Chain:
         self._length = self._channels * self.lanes * self.rows
         if self._length > _MAX_CHANNELS:
             raise ValueError(f"chips, lanes and rows make {self._length} channels; the most is {_MAX_CHANNELS}")
-        self.painted_by: object = None
         self.before_current_changes: Callable[[], None] | None = None
         self._machines: list[Machine] = []
-        self._front = 0  # the buffer that was shown last
-        self._delivered = True  # False while the state machine may lack it, so that Ctrl-C loses nothing
 
     def __len__(self) -> int:
         return self._length
@@ -84,21 +73,20 @@ class Chain:
     def __getitem__(self, index: "Any") -> "Any":
         if isinstance(index, slice):
             return [self[each] for each in range(self._length)[index]]
-        self.require_running()
-        return self.wire_levels[self.slot(index)] << self._dropped_bits
+        return self.require_running().levels[self._slot(index)] << self._dropped_bits
 
     def __setitem__(self, index: "Any", level: "Any") -> None:
-        self.require_running()
-        self.painted_by = None
+        frames = self.require_running()
+        frames.painted_by = None
         if not isinstance(index, slice):
-            self.wire_levels[self.slot(index)] = self._stored(level)
+            frames.levels[self._slot(index)] = self._stored(level)
             return
         indices = range(self._length)[index]
         stored = array("H", (self._stored(each) for each in level))
         if len(stored) != len(indices):
             raise ValueError(f"the slice has {len(indices)} channels, but {len(stored)} levels were given")
         for each, value in zip(indices, stored):
-            self.wire_levels[self.slot(each)] = value
+            frames.levels[self.slot_of(each)] = value
 
     def __enter__(self) -> "Any":
         return self
@@ -107,7 +95,7 @@ class Chain:
         self.deinit()
 
     def __repr__(self) -> str:
-        return f"<{self.description}: {self.pin_summary}{'' if self._data else '; stopped'}>"
+        return f"<{self.description}: {self.pin_summary}{'' if self._machines else '; stopped'}>"
 
     @property
     def description(self) -> str:
@@ -124,24 +112,16 @@ class Chain:
         return {name: getattr(self, name + "_hz") for name in self.pins.values() if hasattr(self, name + "_hz")}
 
     def fill(self, level: int) -> None:
-        self.require_running()
-        self.painted_by = None
+        frames = self.require_running()
+        frames.painted_by = None
         stored = self._stored(level)
-        levels = self.wire_levels
+        levels = frames.levels
         for slot in range(self._length):
             levels[slot] = stored
 
-    def show(self, scale: int = FULL_SCALE) -> None:
-        """Start sending the levels, and return. `scale` is for Panel's power limit."""
-        data = self.require_running()
-        if not self._delivered:
-            self._deliver()
-        data.wait_started()
-        self._encode(self._buffers[self._front ^ 1], scale)
-        self.scale = scale
-        self._delivered = False
-        self._front ^= 1
-        self._deliver()
+    def show(self) -> None:
+        """Start sending the levels, and return."""
+        self.require_running().show()
 
     @property
     def loops(self) -> bool:
@@ -151,31 +131,27 @@ class Chain:
     @property
     def busy(self) -> bool:
         """Whether the last frame is still on the wire; for a looped one, whether it still waits for its turn."""
-        data = self.require_running()
+        data = self.require_running().machine
         return not (data.has_started() if self._rows else data.is_idle())
 
     def wait(self) -> None:
         """Return when the last frame has left the pins; a looped one, when it has done so once."""
-        data = self.require_running()
-        if not self._delivered:
-            self._deliver()
+        frames = self.require_running()
+        frames.resume()
         if self._rows:
-            data.wait_started()
+            frames.machine.wait_started()
             self._wait_refreshes(1.05)
         else:
-            data.wait_idle()
+            frames.machine.wait_idle()
 
     def deinit(self) -> None:
         """Darken the LEDs and give back the state machines, DMA channels and pins."""
-        if self._data is None:
+        if not self._machines:
             return
         try:
-            self._deliver_config()
-            data = self._pause()
-            self._encode(self._buffers[0], 0)
-            data.write(self._buffers[0])
-            data.wait_idle()
-            self._let_dark_frame_show()
+            self.frames.darken()
+            # A scan's last row gets all its clocks, so that the PWM counters are in step for the next chain.
+            self._wait_refreshes(1.05 / self.rows if self._rows else self._refreshes_to_take_a_frame())
         except RuntimeError:  # a stalled feed takes no more data; releasing the pins is all that is left
             pass
         finally:
@@ -208,24 +184,17 @@ class Chain:
         """Yield (an index, first slot, end slot, step) for each set of channels that always have one current."""
         yield 0, 0, self._length, 1
 
-    def slot(self, index: int) -> int:
-        """Where a channel's level is in `wire_levels`."""
+    def require_running(self) -> Frames:
+        if not self._machines:
+            raise ValueError(f"this {type(self).__name__} was stopped by deinit(), or replaced; make a new one")
+        return self.frames
+
+    def _slot(self, index: int) -> int:
         if not isinstance(index, int):
             raise checks.refusal("the index", index, "a whole number or a slice", TypeError)
         if not -self._length <= index < self._length:
             raise checks.refusal("the index", index, f"from 0 to {self._length - 1}", IndexError)
-        group, channel = divmod(index % self._length, self._channels)
-        row, lane = divmod(group, self.lanes)
-        return (lane * self.rows + row) * self._channels + self._position(channel)
-
-    def require_running(self) -> "Machine":
-        if self._data is None:
-            raise ValueError(f"this {type(self).__name__} was stopped by deinit(), or replaced; make a new one")
-        return self._data
-
-    def _position(self, channel: int) -> int:
-        """A channel's place in its row's share of the wire. By default the farthest output goes first."""
-        return self._channels - 1 - channel
+        return self.slot_of(index % self._length)
 
     def _stored(self, level: int) -> int:
         return min(checks.whole("the level", level, 0, self.max_level) >> self._dropped_bits, self.steps)
@@ -244,24 +213,28 @@ class Chain:
             limits = f"the {type(self).__name__} takes {low_ma} to {high_ma} mA at vdd={self.vdd}"
             raise ValueError(f"{cause} gives {current_ma:.1f} mA; {limits}")
 
-    def _start(self, data: "Setup", segments: list, run: int, partner: "Setup | None" = None) -> None:
-        """Claim and start everything, once the arguments are known to be good. A frame has `run` words a segment."""
+    def _start(
+        self, data: "Setup", partner: "Setup | None", segments: list, run: int, planes: int = 16, plane_step: int = 1
+    ) -> None:
+        """Claim and start everything, once the arguments are known to be good.
+
+        A segment of the frame carries `run` words of each lane; `planes` and `plane_step` are for `spread_runs`.
+        """
         claims.make_way(self)
-        self._run = run
         self._divider = data.divider
+        self.slot_of = _slot_function(self, run < self._channels)
+        self._allocate(segments, run, planes, plane_step)
         flag = None
         try:
-            self._allocate(segments)
             if self._rows and partner:
                 flag = claims.free_flag()
                 data.meet(partner, flag)
                 self._machines = port.start(data, partner)
+                self._machines[1].loop(self._rows.table)
             else:
                 self._machines = port.start(data)
-            self._data = self._machines[0]
-            self._data.timeout_ms = 1000 + int(4000 / self.frame_hz)
-            if self._rows:
-                self._machines[1].loop(self._rows.table)
+            self.frames.machine = self._machines[0]
+            self.frames.machine.timeout_ms = 1000 + int(4000 / self.frame_hz)
             self._initialise_chips()
             if partner and not self._rows:
                 self._machines += port.start(partner)
@@ -271,67 +244,27 @@ class Chain:
             self._release()
             raise
 
-    def _allocate(self, segments: list) -> None:
-        scratch = 0 if self._typecode == "H" else self._length
-        self.ram_bytes = 2 * (stream.length(segments) * memory.ITEM_BYTES[self._typecode] + self._length + 1 + scratch)
+    def _allocate(self, segments: list, run: int, planes: int, plane_step: int) -> None:
+        spread = (self.lanes, planes, plane_step) if self._typecode == "B" else None
+        buffer_bytes = stream.length(segments) * memory.ITEM_BYTES[self._typecode]
+        self.ram_bytes = 2 * buffer_bytes + 2 * self._length * (2 if spread else 1)
         gc.collect()
         try:
-            self._make_buffers(segments)
-            self.wire_levels = memory.zeros("H", self._length + 1)  # the last slot takes what no LED shows
-            self._scratch = memory.zeros("H", scratch)
+            frames = Frames(self._length, run, self._wire_shift, spread, self.loops)
+            frames.lay_out(segments, 1 if plane_step == 1 else planes)
         except MemoryError:
-            self._release()
             raise memory.shortage(f"a chain of {self._length} channels", self.ram_bytes)
-
-    def _make_buffers(self, segments: list) -> None:
-        first, self._offsets = stream.lay_out(self._typecode, segments)
-        self._buffers: tuple = (first, first[:])
+        self.frames = frames
 
     def _initialise_chips(self) -> None:
         self.show()
         self.wait()
 
-    def _encode(self, buffer: array, scale: int) -> None:
-        words = self.wire_levels
-        if self._typecode == "H":
-            kernels.copy_runs(buffer, words, self._offsets, self._run, scale, self._wire_shift)
-            return
-        if scale != FULL_SCALE or self._wire_shift:
-            kernels.copy_runs(self._scratch, words, _AT_START, self._length, scale, self._wire_shift)
-            words = self._scratch
-        kernels.spread_runs(buffer, words, self._offsets, self._run, self.lanes, self._planes, self._plane_step)
-
-    def _deliver_config(self) -> None:
-        """Write a config that the chips may lack: the first, or one that Ctrl-C held up."""
-
-    def _deliver(self) -> None:
-        self._deliver_config()
-        data = self._machines[0]
-        if self._rows:
-            data.loop(self._buffers[self._front])
-        else:
-            data.write(self._buffers[self._front])
-        self._delivered = True
-
-    def _pause(self) -> "Machine":
-        """Free the wire for commands. A looped frame ends at its boundary, in the dark."""
-        data = self.require_running()
-        if self._rows:
-            self._delivered = False
-            data.end_loop()
-        data.wait_idle()
-        return data
-
-    def _resume(self) -> None:
-        if not self._delivered:
-            self._deliver()
-
     def _wait_refreshes(self, count: float) -> None:
         port.delay_us(int(count * 1e6 / self.refresh_hz) + 1)
 
-    def _let_dark_frame_show(self) -> None:
-        if self._rows:  # the last row gets all its clocks, so the chips' PWM counters are in step for the next chain
-            self._wait_refreshes(1.05 / self.rows)
+    def _refreshes_to_take_a_frame(self) -> float:
+        return 1
 
     def _readback(self, call: str) -> "Any":
         self.require_running()
@@ -342,9 +275,21 @@ class Chain:
         return Readback(self)
 
     def _release(self) -> None:
-        self._data = None
         while self._machines:
-            self._machines.pop().release()  # the machine that lights the LEDs goes first
+            self._machines[-1].release()  # the machine that lights the LEDs goes first
+            self._machines.pop()
         claims.remove(self)
-        self._buffers = ()
-        self.wire_levels = self._scratch = array("H")
+        self.frames.free()
+
+
+def _slot_function(chain: Chain, output_by_output: bool) -> "Callable[[int], int]":
+    """From an index to its place in `Frames.levels`. The farthest chip and the highest output go first."""
+    outputs, channels, lanes, rows = chain.outputs, chain.chips * chain.outputs, chain.lanes, chain.rows
+    chip_step, output_step = (1, chain.chips) if output_by_output else (outputs, 1)
+
+    def slot_of(index: int) -> int:
+        group, channel = index // channels, index % channels
+        last = (group % lanes * rows + group // lanes + 1) * channels - 1
+        return last - channel // outputs * chip_step - channel % outputs * output_step
+
+    return slot_of

@@ -59,15 +59,15 @@ class MBI5031(SpwmChain):
 
     def reset_counter(self) -> None:
         """Restart every chip's PWM cycle together."""
-        self.require_running()
+        frames = self.require_running()
         if not all(self._field("counter_reset", word) for word in self._config):
             raise ValueError("reset_counter() needs configure(counter_reset=True) first")
         try:
-            data = self._pause()
+            data = frames.pause()
             data.write(stream.lay_out(self._typecode, [self.command(_RESET_COUNTER)])[0])
             data.wait_idle()
         finally:
-            self._resume()
+            frames.resume()
 
     def _changed_config(self, chip: int | None, fields: dict) -> list[int]:
         words = super()._changed_config(chip, fields)
@@ -77,10 +77,9 @@ class MBI5031(SpwmChain):
 
     def _write_config(self) -> None:
         segments = self._frame_segments()
-        if stream.length(segments) != len(self._buffers[0]):  # the loading mode has changed
-            self._pause()
-            self._make_buffers(segments)
-            self._encode(self._buffers[self._front], self.scale)
+        if stream.length(segments) != len(self.frames.buffers[0]):  # the loading mode has changed
+            self.frames.pause()
+            self.frames.lay_out(segments)
         super()._write_config()
 
     def _frame_segments(self) -> list[stream.Segment]:
@@ -91,11 +90,8 @@ class MBI5031(SpwmChain):
     def _gclks_per_refresh(self) -> int:
         return self.CYCLE_GCLKS // 64 if self._field("spwm") else self.CYCLE_GCLKS
 
-    def _let_dark_frame_show(self) -> None:
-        if self._rows:
-            super()._let_dark_frame_show()
-        else:  # with auto sync, new data may wait for the end of the whole cycle
-            self._wait_refreshes(self.CYCLE_GCLKS / self._gclks_per_refresh())
+    def _refreshes_to_take_a_frame(self) -> float:
+        return self.CYCLE_GCLKS / self._gclks_per_refresh()  # with auto sync, new data may wait for a whole cycle
 
     def _row_gclks(self, subperiods: int | None, gclks_while_shifting: int) -> int:
         if subperiods is None or checks.whole("subperiods", subperiods, 1, _SUBPERIODS) == _SUBPERIODS:

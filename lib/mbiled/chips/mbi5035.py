@@ -1,7 +1,5 @@
 """MBI5035: a 16-output shift register with a latch and OE. Grey levels are weighted OE times. Datasheet V1.01."""
 
-from array import array
-
 from mbiled import assembled, checks
 from mbiled.chips import clocks, stream
 from mbiled.chips.chain import Chain
@@ -45,7 +43,7 @@ class MBI5035(Chain):
     ) -> None:
         super().__init__(chips, sdi, sdo, vdd, rows)
         clk_pin, le_pin, oe_pin = self._pins.one("clk", clk), self._pins.one("le", le), self._pins.one("oe", oe)
-        self.bits = self._planes = checks.whole("bits", bits, 1, 12)
+        self.bits = checks.whole("bits", bits, 1, 12)
         self.max_level = self.steps = (1 << bits) - 1
         self._wire_shift = 16 - bits
         checks.number("min_refresh_hz", min_refresh_hz, 50, 20_000)
@@ -67,7 +65,6 @@ class MBI5035(Chain):
 
         self._typecode = "B"  # a plane takes one bit from each level, so even one lane is spread to a byte a clock
         plane = (stream.header(self._channels, stream.PLANE), self._channels, ())
-        self._plane_step = stream.length([plane])
         data = Setup(
             assembled.LATCH,
             divider,
@@ -78,7 +75,7 @@ class MBI5035(Chain):
             typecode="B",
             loops=True,
         )
-        self._start(data, [plane] * (bits * self.rows), self._channels, partner)
+        self._start(data, partner, [plane] * (bits * self.rows), self._channels, bits, stream.length([plane]))
 
     def output_ma(self, index: int = 0) -> float | None:
         return None if self.rext_ohms is None else _CURRENT_TIMES_REXT_MV / self.rext_ohms
@@ -99,7 +96,3 @@ class MBI5035(Chain):
             else:
                 high = middle - 1
         return low
-
-    def _make_buffers(self, segments: list) -> None:
-        super()._make_buffers(segments)
-        self._offsets = array("I", [self._offsets[row * self.bits] for row in range(self.rows)])  # of the first planes

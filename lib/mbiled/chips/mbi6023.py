@@ -57,7 +57,7 @@ class MBI6023(Chain):
     ) -> None:
         super().__init__(chips, sdi, None, vdd, 1)
         cki_pin = self._pins.one("cki", cki)
-        self.bits = self._planes = bits = checks.choice("bits", bits, (16, 10))
+        self.bits = bits = checks.choice("bits", bits, (16, 10))
         self.max_level = self.steps = (1 << bits) - 1
         self.step_duty = 1 / (1 << bits)
         self._wire_shift = 16 - bits
@@ -83,7 +83,7 @@ class MBI6023(Chain):
                 before += [255 * (word >> bit & 1) for bit in range(bits - 1, -1, -1)]
         packet = (before, self._channels * (1 if self.lanes == 1 else bits), ())
         data = Setup(assembled.PACKET, divider, cki_pin, out_pins=self._sdi, typecode=self._typecode, pull_bits=bits)
-        self._start(data, [packet], self._channels)
+        self._start(data, None, [packet], self._channels, bits)
 
     @property
     def refresh_hz(self) -> float:

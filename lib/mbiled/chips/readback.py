@@ -54,14 +54,15 @@ class Readback:
         return self._between_frames(self._test)
 
     def _between_frames(self, work: "Callable[[], Any]") -> "Any":
-        chain = self._chain
+        frames = self._chain.frames
         try:
-            chain._deliver_config()
-            self._data = chain._pause()
+            if frames.owed:
+                frames.owed()
+            self._data = frames.pause()
             return work()
         finally:
-            chain._data.set_divider(chain._divider)
-            chain._resume()
+            frames.machine.set_divider(self._chain._divider)
+            frames.resume()
 
     def _test(self) -> SelfTest:
         chain = self._chain

@@ -79,7 +79,6 @@ class SpwmChain(Chain):
 
         self._locked: dict[str, object] = {}
         self._config = [self.DEFAULT_CONFIG] * (self.chips * self.lanes)
-        self._config_delivered = False
         if self.rows > 1 or row_pins is not None:
             self._scan(row_pins, row_select, row_active_low, blanking_us, gclk_pin)
             self._config = self._changed_config(None, self.SCAN_FIELDS)
@@ -106,7 +105,7 @@ class SpwmChain(Chain):
             pull_bits=16,
             loops=self.rows > 1,
         )
-        self._start(data, self._frame_segments(), self.chips, partner)
+        self._start(data, partner, self._frame_segments(), self.chips)
 
     @property
     def config(self) -> list[int]:
@@ -115,7 +114,7 @@ class SpwmChain(Chain):
 
     def configure(self, chip: int | None = None, **fields: object) -> None:
         """Change the named fields on every chip, or on number `chip` (lane * chips + place in the chain)."""
-        self.require_running()
+        frames = self.require_running()
         words = self._changed_config(chip, fields)
         try:
             self._config = words
@@ -123,10 +122,10 @@ class SpwmChain(Chain):
                 self.before_current_changes()
             self._write_config()
         except BaseException:
-            self._config_delivered = False
+            frames.owed = self._write_config
             raise
         finally:
-            self._resume()
+            frames.resume()
 
     def read_config(self) -> list[int]:
         """Read each chip's config word through SDO, nearest first, lane after lane."""
@@ -201,29 +200,17 @@ class SpwmChain(Chain):
         for first in range(0, len(self._config), self.chips):
             farthest_first.extend(reversed(self._config[first : first + self.chips]))
         message = stream.message(self._typecode, segments, farthest_first, self.lanes)
-        data = self._pause()
+        data = self.frames.pause()
         data.write(message)
-        self._config_delivered = True
+        self.frames.owed = None
         data.wait_idle()
-
-    def _deliver_config(self) -> None:
-        if not self._config_delivered:
-            self._write_config()
 
     def _initialise_chips(self) -> None:
         # Chips that kept their power through a reset of the board may be in mid-frame. The first dark frame's
         # global latch puts their word count right, and the second then lands whole.
+        self._write_config()
         self.show()
         super()._initialise_chips()
-
-    def _let_dark_frame_show(self) -> None:
-        if self._rows:
-            super()._let_dark_frame_show()
-        else:
-            self._wait_refreshes(1)
-
-    def _position(self, channel: int) -> int:
-        return (16 - channel % 16) * self.chips - 1 - channel // 16  # OUT15 first; within that, the farthest chip
 
     def _shift_cycles(self) -> int:
         return 16 * (32 * self.chips + _SEGMENT_CYCLES)

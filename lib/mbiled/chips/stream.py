@@ -6,7 +6,7 @@ element; several lanes take one "B" element for each clock.
 
 from array import array
 
-from mbiled import kernels
+from mbiled.kernels import FULL_SCALE, kernels
 from mbiled.memory import zeros
 
 Segment = tuple
@@ -52,7 +52,7 @@ def message(typecode: str, segments: list[Segment], words: list[int], lanes: int
     buffer, offsets = lay_out(typecode, segments)
     run = len(words) // lanes
     if typecode == "H":
-        kernels.copy_runs(buffer, array("H", words), offsets, run, kernels.FULL_SCALE, 0)
+        kernels.copy_runs(buffer, array("H", words), offsets, run, FULL_SCALE, 0)
     else:
         kernels.spread_runs(buffer, array("H", words), offsets, run, lanes, 16, 1)
     return buffer

@@ -7,21 +7,13 @@ import sys
 
 SCALE_BITS = 14  # so that a 16-bit level times a scale is still a small integer on a board
 FULL_SCALE = 1 << SCALE_BITS
-
 NATIVE = sys.implementation.name == "micropython"
-_ARM_ARCHITECTURES = range(4, 9)  # in sys.implementation._mpy
 
-if NATIVE:
-    from mbiled.kernels.viper import brightest, copy_runs, paint, paint_corrected, spread_runs, total, widen
-
-    if (getattr(sys.implementation, "_mpy", 0) >> 10 & 15) in _ARM_ARCHITECTURES:
-        from mbiled.kernels.thumb import paint, paint_corrected, spread_runs
+if not NATIVE:
+    from mbiled.kernels import circuitpython as kernels
+elif 4 <= getattr(sys.implementation, "_mpy", 0) >> 10 & 15 <= 8:  # the ARM architectures
+    from mbiled.kernels import thumb as kernels  # type: ignore[no-redef]
 else:
-    from mbiled.kernels.portable import brightest, copy_runs, paint, paint_corrected, spread_runs, total, widen
+    from mbiled.kernels import viper as kernels  # type: ignore[no-redef]
 
-    try:
-        from mbiled.kernels.circuitpython import spread_runs
-    except ImportError:  # a build without ulab or bitops
-        pass
-
-__all__ = ("brightest", "copy_runs", "paint", "paint_corrected", "spread_runs", "total", "widen")
+__all__ = ("FULL_SCALE", "NATIVE", "SCALE_BITS", "kernels")

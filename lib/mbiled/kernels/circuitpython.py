@@ -1,18 +1,31 @@
-"""Kernels that hand the work to CircuitPython's C modules. portable.py says what they do."""
+"""CircuitPython has no native code: it takes the portable kernels, and hands transposition to its C modules."""
 
 from array import array
 
-from bitops import bit_transpose
-from ulab import numpy as np
+from mbiled.kernels import portable
+from mbiled.kernels.portable import brightest, copy_runs, paint, paint_corrected, total, widen
+
+try:
+    from bitops import bit_transpose
+    from ulab import numpy as np
+
+    HAS_ULAB = True
+except ImportError:  # a few small builds lack them
+    HAS_ULAB = False
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mbiled.kernels.portable import Buffer
 
+__all__ = ("brightest", "copy_runs", "paint", "paint_corrected", "spread_runs", "total", "widen")
+
 
 def spread_runs(
     wire: "Buffer", words: "Buffer", offsets: "Buffer", run: int, lanes: int, planes: int, plane_step: int
 ) -> None:
+    if not HAS_ULAB:
+        portable.spread_runs(wire, words, offsets, run, lanes, planes, plane_step)
+        return
     lane_words = len(offsets) * run
     high_byte_first = array("H", bytearray(2 * max(lanes, 2) * lane_words))  # bitops refuses a single lane
     memoryview(high_byte_first)[: lanes * lane_words] = memoryview(words)[: lanes * lane_words]

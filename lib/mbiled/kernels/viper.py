@@ -1,7 +1,10 @@
-"""The kernels as native code, for MicroPython on any CPU. portable.py says what they do."""
+"""The kernels as native code for MicroPython on other CPUs than ARM: the RP2350's RISC-V cores, and PCs.
+
+portable.py says what they do.
+"""
 
 # Viper has its own type names, and refuses `-> None`.
-# ruff: noqa: F821
+# ruff: noqa: F821, RUF046
 # mypy: disable-error-code="name-defined, no-untyped-def, arg-type, assignment"
 
 import micropython

@@ -18,45 +18,42 @@ class Machine:
 
     timeout_ms = 1000
 
-    def write(self, buffer: "array") -> None:
-        """Send `buffer` once, when the present one ends. Any loop must have been ended."""
-        raise NotImplementedError
+    if TYPE_CHECKING:  # what each port supplies; a board spends no RAM on this copy
 
-    def loop(self, buffer: "array") -> None:
-        """Send `buffer` again and again, from when the present one ends. Looped buffers have one length."""
-        raise NotImplementedError
+        def write(self, buffer: "array") -> None:
+            """Send `buffer` once, when the present one ends. Any loop must have been ended."""
 
-    def end_loop(self) -> None:
-        """Let a loop stop at the end of its buffer."""
-        raise NotImplementedError
+        def loop(self, buffer: "array") -> None:
+            """Send `buffer` again and again, from when the present one ends. Looped buffers have one length."""
 
-    def exchange(self, buffer: "array", samples: "array") -> None:
-        """Send `buffer` from idle, and fill `samples` with the low byte of each word that the program pushes."""
-        raise NotImplementedError
+        def end_loop(self) -> None:
+            """Let a loop stop at the end of its buffer."""
 
-    def set_divider(self, divider: int) -> None:
-        raise NotImplementedError
+        def exchange(self, buffer: "array", samples: "array") -> None:
+            """Send `buffer` from idle, and fill `samples` with the low byte of each word that the program pushes."""
 
-    def release(self) -> None:
-        """Stop at once, and give back the state machine, its program and its DMA channels."""
-        raise NotImplementedError
+        def set_divider(self, divider: int) -> None:
+            """Only while idle."""
 
-    def has_started(self) -> bool:
-        """Whether every buffer before the latest is free."""
-        raise NotImplementedError
+        def release(self) -> None:
+            """Stop at once, and give back the state machine, its program and its DMA channels."""
 
-    def is_idle(self) -> bool:
-        """Whether the last bit has left the pins."""
-        raise NotImplementedError
+        def has_started(self) -> bool:
+            """Whether every buffer before the latest is free."""
+            raise NotImplementedError
+
+        def is_idle(self) -> bool:
+            """Whether the last bit has left the pins."""
+            raise NotImplementedError
+
+        def _ticks_ms(self) -> int:
+            raise NotImplementedError
 
     def wait_started(self) -> None:
         self._wait_until(type(self).has_started)
 
     def wait_idle(self) -> None:
         self._wait_until(type(self).is_idle)
-
-    def _ticks_ms(self) -> int:
-        raise NotImplementedError
 
     def _wait_until(self, condition: "Callable[[Any], bool]") -> None:
         """`condition` is a plain function of the machine, because binding a method would allocate."""

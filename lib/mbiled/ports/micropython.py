@@ -35,6 +35,8 @@ _WRAP_TOP_BIT = 12
 _READ_ADDR_TRIG = 15  # index in DMA.registers
 _RX_DREQ = 4
 
+_TIGHT_POLLS = 3000  # about 20 ms
+
 # Program words -> the list that rp2 loads them from, and how many machines use it on each block.
 _programs: dict[bytes, tuple[list, list[int]]] = {}
 
@@ -182,9 +184,14 @@ class _DmaMachine(Machine):
 
     def write(self, buffer: array) -> None:
         feed = self._feed
+        self._sent, self._sending = self._sending, buffer
         feed.count = len(buffer)  # takes effect at the next start
-        self._wait_until(_DmaMachine._is_fed)
-        feed.read = self._sending = buffer
+        for _ in range(_TIGHT_POLLS):  # the wire stands idle for as long as it takes to notice
+            if not feed.active():
+                break
+        else:
+            self._wait_until(_DmaMachine._is_fed)
+        feed.read = buffer
         feed.active(1)
 
     def loop(self, buffer: array) -> None:

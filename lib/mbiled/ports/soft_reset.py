@@ -25,7 +25,7 @@ class _ConsoleListener(io.IOBase):
     def write(self, text: object) -> int:
         if text == _ANNOUNCEMENT and self.callback:
             self.callback()
-        return int(len(text))  # type: ignore[arg-type]
+        return int(len(text))  # type: ignore[arg-type]  # noqa: RUF046  (a viper cast)
 
     @micropython.viper
     def readinto(self, buffer: object) -> object:

@@ -125,7 +125,7 @@ class Plan:
         idle_chain = type(kind.__name__, (kind,), {"_start": _nothing, "require_running": _nothing})
         chain = self._persist(lambda: idle_chain(**self._chain_arguments()))
         self._check_chip_configs(chain)
-        idle_panel = type("Panel", (Panel,), {"_fold": _nothing, "_make_tables": _nothing})
+        idle_panel = type("Panel", (Panel,), {"_start": _nothing, "_new_meter": _nothing})
         self._persist(lambda: idle_panel(chain, **self._arguments(schema.PANEL_SECTIONS)))
 
     def _persist(self, attempt: "Callable[[], Any]") -> "Any":

@@ -20,7 +20,7 @@ _BY_CHIP: dict[str, dict[str, tuple]] = {
     },
     "MBI6023": {"": ("bits",), "pins": ("sdi", "cki"), "clocks": ("cki_hz", "prefix_us")},
 }
-PANEL_SECTIONS = {
+PANEL_SECTIONS: dict[str, tuple] = {
     "layout": (
         "width",
         "height",
@@ -37,8 +37,11 @@ PANEL_SECTIONS = {
     "colour": ("gamma", "brightness", "white_balance", "correction"),
     "power": ("max_ma",),
 }
-_OTHER_SECTIONS = {"thermal": ("package", "vds", "ambient_c"), "stream": ("at_start", "idle_s", "hold")}
-_TOP = ("version", "name", "note", "example", "chip", "chips", "vdd", "rext_ohms")
+_OTHER_SECTIONS: dict[str, tuple] = {
+    "thermal": ("package", "vds", "ambient_c"),
+    "stream": ("at_start", "idle_s", "hold"),
+}
+_TOP: tuple = ("version", "name", "note", "example", "chip", "chips", "vdd", "rext_ohms")
 _WORDS = ("row_select", "colours_by", "gamma", "edge_speed")  # text whose case does not matter
 
 KEY_ORDER = _TOP + ("bits", "pins", "clocks", "scan", "config", "chip_config") + ("layout", "wiring", "colour", "power")
