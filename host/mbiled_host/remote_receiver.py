@@ -10,23 +10,29 @@ from mbiled_host.deploy.repl import Repl
 from mbiled_host.errors import UserError
 
 _IDLE_S = 1.5  # how long the board takes to give its prompt back
+_FIRST_FRAME_S = 5
 _TIMEOUT_S = 30
 _PROMPT_S = 0.5
 _LISTENING = b"Ctrl-C stops.\r\n"
 _END = b"\x04"  # the raw REPL sends one after a statement's output, and one after its error text
 _TERMINAL_TITLE = re.compile(r"\x1b\].*?\x1b\\")  # CircuitPython mixes these into its output
 
+# The user may have stopped the panel, or mended panel.json since power-up.
 _LOAD_PANEL = """
+def _measure(panel):
+    try:
+        panel.chain.require_running()
+        return panel.width, panel.height
+    except (AttributeError, ValueError):
+        return ()
 try:
     from mbiled_app.console import panel as _panel, reload as _reload
 except ImportError:
     _size = None
 else:
-    try:
-        _panel.chain.require_running()
-    except (AttributeError, ValueError, RuntimeError):
+    if not _measure(_panel):
         _panel = panel = _reload()
-    _size = () if _panel is None else (_panel.width, _panel.height)
+    _size = _measure(_panel)
 """
 
 
@@ -60,7 +66,8 @@ class RemoteReceiver(Repl):
     def start(self, hold: bool) -> None:
         with self._link():
             self._transport.exec_raw_no_follow(
-                f"from mbiled_app.streaming import stream as _stream\nprint(_stream(_panel, {_IDLE_S}, {bool(hold)}))"
+                "from mbiled_app.streaming import stream as _stream\n"
+                f"print(_stream(_panel, idle_s={_IDLE_S}, hold={bool(hold)}, wait_s={_FIRST_FRAME_S}))"
             )
             while not self._heard.endswith(_LISTENING):
                 self._hear(b"\n")
@@ -81,6 +88,7 @@ class RemoteReceiver(Repl):
         with self._link():
             while self._heard.count(_END) < 2:
                 self._hear(_END)
+        self._stopped = True  # a Ctrl-C during a write leaves that in doubt
         return "".join(_lines(self._heard.rpartition(_END)[0])[-1:])
 
     def close(self) -> None:
