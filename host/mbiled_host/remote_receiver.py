@@ -43,14 +43,14 @@ class RemoteReceiver(Repl):
         super().__init__(ports.console)
         self._data_device = ports.data
         self._data_port: serial.Serial | None = None
-        self._restart_at_close = False
+        self._was_at_prompt = self._holds = False
         self._heard = b""
 
     def connect(self) -> tuple[int, int]:
         """Stops the board's program, and returns the panel's width and height."""
         with self._link():
             self._serial.write(b"\r")
-            self._restart_at_close = not self._listen(b">>> ", _PROMPT_S).endswith(b">>> ")
+            self._was_at_prompt = self._listen(b">>> ", _PROMPT_S).endswith(b">>> ")
         self.interrupt()
         complaints = _lines(self.run(_LOAD_PANEL))
         size, runtime = self.evaluate("_size, __import__('sys').implementation.name")
@@ -72,8 +72,7 @@ class RemoteReceiver(Repl):
             while not self._heard.endswith(_LISTENING):
                 self._hear(b"\n")
                 self._check_running()
-        if hold:
-            self._restart_at_close = False  # that would replace the picture
+        self._holds = hold
 
     def send(self, packet: bytes) -> None:
         with self._link():
@@ -92,13 +91,15 @@ class RemoteReceiver(Repl):
         return "".join(_lines(self._heard.rpartition(_END)[0])[-1:])
 
     def close(self) -> None:
-        """A board that was at its prompt is left there; one that was running a program runs it again."""
+        """Restarts a board that was running a program, unless it holds a picture."""
         with contextlib.suppress(OSError):  # the board may be gone
             if self._data_port:
                 self._data_port.close()
-            if self._stopped and not self._restart_at_close:
+            if self._stopped and (self._was_at_prompt or self._holds):
                 self._stopped = False
-                self._transport.exit_raw_repl()
+                # CircuitPython resets its pins on leaving the raw REPL, which would end the picture.
+                if not (self._holds and self._data_port):
+                    self._transport.exit_raw_repl()
         super().close()
 
     def _open_data_port(self) -> None:
