@@ -21,7 +21,9 @@ def open_panel() -> "Panel | None":
             panel = None
         panel = plan.build()
     except (ValueError, RuntimeError, MemoryError) as error:
-        print(error)
+        print(str(error) or repr(error))
+        if panel is not None and not panel.chain.running:
+            panel = None
         print(f"Mend {path} (`mbiled check` and `mbiled deploy` on the PC help), then type: panel = reload()")
         return panel
     stream_settings.clear()

@@ -4,8 +4,6 @@ import time
 
 from mbiled_app import console, patterns, session
 
-_PATTERN_S = 1  # before a stream or the REPL takes over
-
 
 def run(keep_running: bool = False) -> None:
     """Show colour bars, and stream if panel.json says so. CircuitPython darkens the panel when code.py ends, so it
@@ -25,8 +23,10 @@ def run(keep_running: bool = False) -> None:
         if settings.pop("at_start", False):
             from mbiled_app import streaming
 
-            time.sleep(_PATTERN_S)
-            streaming.serve(panel, **settings)
+            try:
+                streaming.serve(panel, **settings)
+            except RuntimeError as error:  # CircuitPython's second serial port is not there yet
+                print(error)
         while keep_running:
             time.sleep(1)
     except KeyboardInterrupt:

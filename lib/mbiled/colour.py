@@ -45,6 +45,9 @@ def tables(top_level: float, gamma: "Any", balance: tuple, corrected: bool) -> a
     """256 entries for each colour, in the form that `paint` takes, or `paint_corrected`."""
     if corrected:  # 8 fraction bits; and the kernel divides a factor by 65536
         top_level *= 256 * 65536 / _FULL_FACTOR
+    elif gamma == 2 and top_level == 65535 and min(balance) == 1:
+        # Exact, where a board's floats are not, so that kernels/strided.py finds its own arithmetic in the table.
+        return array("H", [value * value + (2 * value * value + 127) // 255 for value in range(256)] * len(balance))
     entries = zeros("I" if corrected else "H", 256 * len(balance))
     tops = [top_level * factor for factor in balance]
     for value in range(1, 256):

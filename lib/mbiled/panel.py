@@ -273,7 +273,7 @@ class Panel:
         if isinstance(value, int):
             parts = [value >> 16, value >> 8 & 255, value & 255]
         elif isinstance(value, (tuple, list, bytes, bytearray)) and all(isinstance(x, (int, float)) for x in value):
-            parts = [int(part) for part in value]  # animation libraries pass fractions
+            parts = [int(part) if 0 <= part < 256 else -1 for part in value]  # animation libraries pass fractions
         else:
             raise checks.refusal("the colour", value, _COLOURS, TypeError)
         if not 3 <= len(parts) <= self._depth or min(parts) < 0 or max(parts) > 255:

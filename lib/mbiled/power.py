@@ -1,6 +1,7 @@
 """The LEDs' mean current, and the scale that keeps it in a budget."""
 
 from mbiled.kernels import FULL_SCALE, SCALE_BITS, kernels
+from mbiled.memory import zeros
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,13 +27,17 @@ class Meter:
         self._budget_steps = None if max_ma is None else int(max_ma / self._ma_per_step)
 
     def current_ma(self) -> float:
-        return self._load_steps() * self._ma_per_step * self._frames.scale / FULL_SCALE
+        levels = self._frames.levels
+        if self._frames.scale < FULL_SCALE:
+            levels = levels[:]
+            kernels.copy_runs(levels, levels, zeros("I", 1), len(levels), self._frames.scale, 0)
+        return self._load_steps(levels) * self._ma_per_step
 
     def scale(self) -> int:
         budget = self._budget_steps
         if budget is None:
             return FULL_SCALE
-        load = self._load_steps()
+        load = self._load_steps(self._frames.levels)
         if load <= budget:
             return FULL_SCALE
         while load >> 30 - SCALE_BITS:
@@ -40,8 +45,7 @@ class Meter:
             budget >>= 1
         return (budget << SCALE_BITS) // load
 
-    def _load_steps(self) -> int:
-        levels = self._frames.levels
+    def _load_steps(self, levels: "Any") -> int:
         load = 0
         for weight, first, end, step in self._groups:
             total = kernels.total(levels, first, end, step)

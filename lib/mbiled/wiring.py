@@ -29,7 +29,7 @@ def outputs(
     per_chip = chain.outputs
     for output in checks.sequence("unused", unused, 0, per_chip - 1):
         checks.whole("each entry of unused", output, 0, per_chip - 1)
-    used = [output for output in range(per_chip) if output not in unused]
+    used = [output for output in range(per_chip) if output not in list(unused)]
     count = len(used)
     runs = {"output": 1, "chip": count, "lane": count * chain.chips}  # how many channels in a row have one colour
     run = runs[checks.choice("colours_by", colours_by, ("output", "chip", "lane"))]
@@ -55,7 +55,7 @@ def _checked(channels: "Any", colours: int, count: int) -> list:
         for channel in checks.sequence(name, listed[-1], colours, colours):
             if checks.whole("each entry of " + name, channel, NO_CHANNEL, count - 1) != NO_CHANNEL:
                 if taken[channel]:
-                    first = [channel in other for other in listed].index(True)
+                    first = [channel in list(other) for other in listed].index(True)
                     raise ValueError(f"{name} has channel {channel}, and so has channels[{first}]")
                 taken[channel] = 1
     return listed

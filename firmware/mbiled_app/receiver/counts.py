@@ -11,7 +11,5 @@ class Counts:
 
     def __repr__(self) -> str:
         hint = f" (the last for {self.wrong_pixels} pixels)" if self.wrong_lengths else ""
-        return (
-            f"frames shown: {self.frames}, garbage bytes: {self.garbage_bytes}, cut frames: {self.cut_frames}, "
-            f"wrong lengths: {self.wrong_lengths}{hint}"
-        )
+        skipped = f"garbage bytes: {self.garbage_bytes}, cut frames: {self.cut_frames}"
+        return f"frames shown: {self.frames}, {skipped}, wrong lengths: {self.wrong_lengths}{hint}"

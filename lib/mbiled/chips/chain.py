@@ -124,6 +124,10 @@ class Chain:
         self.require_running().show()
 
     @property
+    def running(self) -> bool:
+        return bool(self._machines)
+
+    @property
     def loops(self) -> bool:
         """Whether DMA sends the frame over and over: for rows, and for the MBI5035's grey levels."""
         return self._rows is not None

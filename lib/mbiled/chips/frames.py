@@ -37,10 +37,12 @@ class Frames:
         self._delivered = True  # False while the machine may lack the front buffer, so that Ctrl-C loses nothing
 
     def lay_out(self, segments: list, segments_per_run: int = 1) -> None:
-        front, offsets = stream.lay_out("B" if self._scratch else "H", segments)
+        typecode = "B" if self._scratch else "H"
+        first, offsets = stream.lay_out(typecode, segments)
+        buffers = (first, stream.lay_out(typecode, segments)[0])
         self._offsets = array("I", [offsets[at] for at in range(0, len(offsets), segments_per_run)])
-        self._encode(front, self.scale)
-        self.buffers = (front, front[:])
+        self._encode(buffers[self._front], self.scale)
+        self.buffers = buffers
 
     def show(self, scale: int = FULL_SCALE) -> None:
         if not self._delivered:

@@ -9,6 +9,10 @@ from array import array
 from mbiled.kernels import FULL_SCALE, kernels
 from mbiled.memory import zeros
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 Segment = tuple
 
 # Kinds of segment. A command of n LE-high clocks is SHIFT + n.
@@ -21,9 +25,10 @@ def length(segments: list[Segment]) -> int:
     return sum(len(before) + data + len(after) for before, data, after in segments)
 
 
-def lay_out(typecode: str, segments: list[Segment]) -> tuple[array, array]:
+def lay_out(typecode: str, segments: list[Segment]) -> "tuple[Any, array]":
     """Return a buffer with the fields filled in, and the offset of each segment's data, where it has any."""
-    buffer = zeros(typecode, length(segments))
+    lead = len(segments[0][0]) & 1  # puts the data on a word boundary, where CircuitPython copies four times as fast
+    buffer = memoryview(zeros(typecode, lead + length(segments)))[lead:]
     offsets = array("I")
     at = 0
     for before, data, after in segments:
@@ -47,7 +52,7 @@ def header(clocks: int, kind: int) -> tuple:
     return ((clocks - 1) >> 8, (clocks - 1) & 255, kind)
 
 
-def message(typecode: str, segments: list[Segment], words: list[int], lanes: int) -> array:
+def message(typecode: str, segments: list[Segment], words: list[int], lanes: int) -> "Any":
     """A buffer whose one segment with data carries `words`: in the order they are sent, lane after lane."""
     buffer, offsets = lay_out(typecode, segments)
     run = len(words) // lanes

@@ -2,7 +2,8 @@
 
 CircuitPython has no table look-up or gather in C. But ulab can do arithmetic, which covers gamma 1 and 2 at the full
 scale of a 16-bit chip; and it can move evenly spaced values, which covers a layout whose pattern repeats.
-Its in-place operators are about ten times as fast as its assignments, so `x *= 0; x += y` stands for `x[:] = y`.
+Its in-place operators are several times as fast as the rest and allocate nothing, so
+`x *= 0; x += y` stands for `x[:] = y`.
 """
 
 from ulab import numpy as np
@@ -20,12 +21,12 @@ _LONGEST_PERIOD = 256
 
 def painter(levels: "Buffer", slots: "Buffer", values: "Buffer", tables: "Buffer") -> "Callable[[], None] | None":
     """Return a function that paints `values`, or None if the tables or the layout do not allow one."""
-    curve = next((curve for curve in (_linear, _square) if _gives(curve, tables)), None)
+    curve = _linear if _gives(_linear, tables) else _square if _gives(_square, tables) else None
     period = curve and _period(slots, len(levels) - 1)
     if not (curve and period):
         return None
-    source, target = np.frombuffer(values, dtype=np.uint8), np.frombuffer(levels, dtype=np.uint16)
-    in_picture_order = np.zeros(len(values), dtype=np.uint16)
+    in_picture_order, update = curve(np.frombuffer(values, dtype=np.uint8))
+    target = np.frombuffer(levels, dtype=np.uint16)
     runs = []
     for first in range(period):
         count = len(range(first, len(slots), period))
@@ -36,7 +37,7 @@ def painter(levels: "Buffer", slots: "Buffer", values: "Buffer", tables: "Buffer
     owned = [target] if len(slots) == len(levels) - 1 else [run for run, _ in runs]
 
     def paint() -> None:
-        curve(in_picture_order, source)
+        update()
         for run in owned:
             run *= 0
         for run, painted in runs:
@@ -45,31 +46,51 @@ def painter(levels: "Buffer", slots: "Buffer", values: "Buffer", tables: "Buffer
     return paint
 
 
-def _linear(levels: "Any", values: "Any") -> None:
-    levels *= 0
-    levels += values
-    levels *= 257
+def _linear(values: "Any") -> "tuple[Any, Callable[[], None]]":
+    """Return an array of levels, and a function that works them out from `values`."""
+    result = np.zeros(len(values), dtype=np.uint16)
+
+    def update() -> None:
+        levels = result
+        levels *= 0
+        levels += values
+        levels *= 257
+
+    return result, update
 
 
-def _square(levels: "Any", values: "Any") -> None:
-    """65535 (v / 255)^2 is s + s / 127.5 for s = v^2, and s / 127.5 is (s + s / 256) / 128 to well within a half."""
-    levels *= 0
-    levels += values
-    levels *= values
-    rest = levels + np.frombuffer(levels, dtype=np.uint8)[1::2]
-    rest += 64
-    levels += np.right_shift(rest, 7)
+def _square(values: "Any") -> "tuple[Any, Callable[[], None]]":
+    """65535 (v / 255)^2 = v (v + 2) - r / 255, where r = 2 (257 v - v (v + 2)). Both terms fit in 16 bits."""
+    result, scratch = bytearray(2 * len(values)), bytearray(2 * len(values))
+    views = [np.frombuffer(each, dtype=np.uint16) for each in (result, scratch)]
+    high_bytes = np.frombuffer(scratch, dtype=np.uint8)[1::2]
+
+    def update() -> None:
+        levels, rest = views
+        levels *= 0
+        levels += values
+        scratch[:] = result
+        levels += 2
+        levels *= values
+        rest *= 257
+        rest -= levels
+        rest += rest
+        rest += 128  # with the next line, leaves round(r / 255) in the high byte
+        rest += high_bytes
+        levels -= high_bytes
+
+    return views[0], update
 
 
-def _gives(curve: "Callable[[Any, Any], None]", tables: "Buffer") -> bool:
-    levels = np.zeros(256, dtype=np.uint16)
-    curve(levels, np.arange(256, dtype=np.uint8))
+def _gives(curve: "Any", tables: "Buffer") -> bool:
+    levels, update = curve(np.arange(256, dtype=np.uint8))
+    update()
     return levels.tobytes() * (len(tables) // 256) == bytes(tables)
 
 
 def _period(slots: "Buffer", spare_slot: int) -> int:
     """The shortest distance at which the values' slots are evenly spaced, wherever one starts; 0 if there is none."""
-    if spare_slot in slots:
+    if max(slots) == spare_slot:
         return 0
     for period in range(1, min(_LONGEST_PERIOD, len(slots) // _FEWEST_IN_A_RUN) + 1):
         later = range(2 * period, len(slots))

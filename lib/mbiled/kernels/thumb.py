@@ -21,7 +21,7 @@ _job = array("I", range(16))
 
 
 def paint(levels: "Buffer", slots: "Buffer", values: "Buffer", tables: "Buffer", colours: int) -> None:
-    _job[0], _job[1], _job[2] = len(values), colours, addressof(tables)
+    _job[0], _job[1], _job[2] = len(values), colours, addressof(tables) + 512 * colours
     _paint(levels, slots, values, _job)
 
 
@@ -76,34 +76,28 @@ def total(r0, r1, r2, r3) -> uint:  # levels, first, end, step
 
 
 @micropython.asm_thumb
-def _paint(r0, r1, r2, r3):  # levels, slots, values, job
-    ldr(r5, [r3, 0])
-    add(r5, r5, r2)  # r5: the end of the values
+def _paint(r0, r1, r2, r3):  # levels, slots, values, job. Works from the last value back.
+    ldr(r5, [r3, 0])  # r5: the index
     ldr(r4, [r3, 8])  # r4: this colour's table
     ldr(r3, [r3, 4])  # r3: the number of colours
     mov(r6, r3)
     label(colour)
-    push({r1, r2, r6})
-    label(value)  # 18 cycles
-    ldrb(r6, [r2, 0])
-    add(r6, r6, r6)
-    add(r6, r6, r4)
-    ldrh(r6, [r6, 0])
-    ldrh(r7, [r1, 0])
-    add(r7, r7, r7)
-    add(r7, r7, r0)
-    strh(r6, [r7, 0])
-    add(r1, r1, r3)
-    add(r1, r1, r3)
-    add(r2, r2, r3)
-    cmp(r2, r5)
-    bcc(value)
-    pop({r1, r2, r6})
-    add(r1, 2)
-    add(r2, 1)
+    sub(r5, 1)
     mov(r7, 128)
     lsl(r7, r7, 2)
-    add(r4, r4, r7)
+    sub(r4, r4, r7)
+    push({r5, r6})
+    label(value)  # 14 cycles. The assembler has no [base, index] form, so those four are spelt out.
+    data(2, 0x5D56)  # ldrb r6, [r2, r5]
+    add(r6, r6, r6)
+    data(2, 0x5BA6)  # ldrh r6, [r4, r6]
+    add(r7, r5, r5)
+    data(2, 0x5BCF)  # ldrh r7, [r1, r7]
+    add(r7, r7, r7)
+    data(2, 0x53C6)  # strh r6, [r0, r7]
+    sub(r5, r5, r3)
+    bpl(value)
+    pop({r5, r6})
     sub(r6, 1)
     bne(colour)
 
@@ -172,7 +166,8 @@ def _copy_runs(r0, r1, r2, r3):  # wire, levels, offsets, job
 
 @micropython.asm_thumb
 def _spread_runs(r0, r1, r2, r3):  # job, wire, offsets, runs
-    mov(r12, r0)
+    ldr(r4, [r0, 0])
+    mov(r12, r4)  # r12: the bytes of a lane
     label(run)
     push({r1, r2, r3})
     ldr(r2, [r2, 0])
@@ -184,40 +179,42 @@ def _spread_runs(r0, r1, r2, r3):  # job, wire, offsets, runs
     str(r1, [r0, 16])  # job[4]: the end of the run
 
     label(position)
-    ldr(r1, [r0, 4])  # r1: a lane's offset from lane 0, counting down
+    ldr(r1, [r0, 12])
+    mov(lr, r1)  # lr: this position's word in lane 0
+    ldr(r2, [r0, 4])
+    add(r1, r1, r2)  # r1: its word in each lane, from the last down
+    push({r0})
+    ldr(r0, [r0, 8])  # r0: the low bit of each byte
     mov(r4, 0)  # r4 to r7 gather bits n, 8 + n, 4 + n and 12 + n of every lane, one to a byte, for n = 0 to 3
     mov(r5, 0)
     mov(r6, 0)
     mov(r7, 0)
-    label(lane)  # 34 cycles
-    ldr(r2, [r0, 0])
+    label(lane)  # 26 cycles
+    mov(r2, r12)
     sub(r1, r1, r2)
-    ldr(r2, [r0, 12])
-    add(r2, r2, r1)
-    ldrh(r2, [r2, 0])
+    ldrh(r2, [r1, 0])
     lsr(r3, r2, 4)
     lsl(r3, r3, 16)
     orr(r2, r3)
-    ldr(r0, [r0, 8])  # the low bit of each byte
-    mov(r3, r2)
-    and_(r3, r0)
-    add(r4, r4, r4)
-    orr(r4, r3)
-    lsr(r3, r2, 1)
-    and_(r3, r0)
-    add(r5, r5, r5)
-    orr(r5, r3)
-    lsr(r3, r2, 2)
-    and_(r3, r0)
-    add(r6, r6, r6)
-    orr(r6, r3)
     lsr(r3, r2, 3)
     and_(r3, r0)
     add(r7, r7, r7)
     orr(r7, r3)
-    mov(r0, r12)
-    cmp(r1, 0)
+    lsr(r3, r2, 2)
+    and_(r3, r0)
+    add(r6, r6, r6)
+    orr(r6, r3)
+    lsr(r3, r2, 1)
+    and_(r3, r0)
+    add(r5, r5, r5)
+    orr(r5, r3)
+    and_(r2, r0)
+    add(r4, r4, r4)
+    orr(r4, r2)
+    mov(r2, lr)
+    cmp(r1, r2)
     bne(lane)
+    pop({r0})
 
     ldr(r1, [r0, 20])
     ldr(r3, [r0, 32])  # r3: from one position's bytes to the next's
@@ -225,9 +222,7 @@ def _spread_runs(r0, r1, r2, r3):  # job, wire, offsets, runs
     beq(unpack)
     mov(r1, 48)  # unless the wire takes all 16 bytes in a row, they go by way of job[12:]
     add(r1, r1, r0)
-    label(unpack)
-    mov(r2, 4)
-    label(store)
+    label(unpack)  # bit 15 first
     strb(r4, [r1, 15])
     lsr(r4, r4, 8)
     strb(r4, [r1, 7])
@@ -235,12 +230,27 @@ def _spread_runs(r0, r1, r2, r3):  # job, wire, offsets, runs
     strb(r4, [r1, 11])
     lsr(r4, r4, 8)
     strb(r4, [r1, 3])
-    mov(r4, r5)
-    mov(r5, r6)
-    mov(r6, r7)
-    sub(r1, 1)
-    sub(r2, 1)
-    bne(store)
+    strb(r5, [r1, 14])
+    lsr(r5, r5, 8)
+    strb(r5, [r1, 6])
+    lsr(r5, r5, 8)
+    strb(r5, [r1, 10])
+    lsr(r5, r5, 8)
+    strb(r5, [r1, 2])
+    strb(r6, [r1, 13])
+    lsr(r6, r6, 8)
+    strb(r6, [r1, 5])
+    lsr(r6, r6, 8)
+    strb(r6, [r1, 9])
+    lsr(r6, r6, 8)
+    strb(r6, [r1, 1])
+    strb(r7, [r1, 12])
+    lsr(r7, r7, 8)
+    strb(r7, [r1, 4])
+    lsr(r7, r7, 8)
+    strb(r7, [r1, 8])
+    lsr(r7, r7, 8)
+    strb(r7, [r1, 0])
     ldr(r4, [r0, 20])
     add(r5, r4, r3)
     str(r5, [r0, 20])
@@ -249,7 +259,7 @@ def _spread_runs(r0, r1, r2, r3):  # job, wire, offsets, runs
     ldr(r2, [r0, 24])
     ldr(r3, [r0, 28])
     label(plane)
-    ldrb(r5, [r1, 4])
+    ldrb(r5, [r1, 0])
     strb(r5, [r4, 0])
     add(r1, 1)
     add(r4, r4, r3)

@@ -124,7 +124,8 @@ class Plan:
         kind = getattr(mbiled, self._chip or "MBI6023")
         idle_chain = type(kind.__name__, (kind,), {"_start": _nothing, "require_running": _nothing})
         chain = self._persist(lambda: idle_chain(**self._chain_arguments()))
-        self._check_chip_configs(chain)
+        if self._chip:
+            self._check_chip_configs(chain)
         idle_panel = type("Panel", (Panel,), {"_start": _nothing, "_new_meter": _nothing})
         self._persist(lambda: idle_panel(chain, **self._arguments(schema.PANEL_SECTIONS)))
 
@@ -137,7 +138,7 @@ class Plan:
                 named = [word for word in words if word in self.values]
                 if not named:
                     raise SettingsError(self.path, self._mistakes or [str(error)])
-                follows = any(word in self._failed for word in words)
+                follows = any(word in self._failed and word != "vdd" for word in words)
                 follows = follows or (named[0] in _DEPEND_ON_SIZES and any(key in self._failed for key in _SIZES))
                 self._refuse(named[0], None if follows else str(error))
 
@@ -173,6 +174,8 @@ class Plan:
         arguments = self._arguments(("pins", "clocks", "scan", "config"))
         arguments.update({key: self.values[key] for key in ("chips", "vdd", "rext_ohms", "bits") if key in self.values})
         arguments.setdefault("chips", 1)
+        if "vdd" in self._failed:
+            arguments["vdd"] = 5.0  # the wider limits
         taken = [pin for value in arguments.values() for pin in (value if isinstance(value, list) else [value])]
         spare = [number for number in range(29) if number not in taken]
         for key in self._known["pins"]:
