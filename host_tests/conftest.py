@@ -1,3 +1,4 @@
+import gc
 import sys
 
 import pytest
@@ -12,6 +13,14 @@ sys.path.append(str(FIRMWARE))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def small_heap():
+    """Every constructor collects garbage, which takes longer than the rest if it has all of pytest to look through."""
+    gc.freeze()
+    yield
+    gc.unfreeze()
 
 
 @pytest.fixture

@@ -1,0 +1,68 @@
+"""Panel and its kernels on both real runtimes."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+import kernel_cases
+from emulated import RUNTIMES, EmulatedBoard, library_files, require_image
+from mbiled_host.models import Display
+
+pytestmark = pytest.mark.firmware
+
+
+@pytest.fixture(scope="module", params=RUNTIMES)
+def board(request):
+    require_image(request.param)
+    files = library_files(request.param) | {"kernel_cases.py": Path(kernel_cases.__file__).read_bytes()}
+    board = EmulatedBoard(request.param, files)
+    board.display = Display("MBI5042", 24, sdi=2, clock=3, le=4, gclk=5, check_timing=False)
+    board.attach(board.display)
+    board.exec("from mbiled import MBI5042, Panel\nchain = MBI5042(24, sdi=2, dclk=3, le=4, gclk=5, rext_ohms=700)")
+    return board
+
+
+def test_the_kernels_match_the_portable_ones(board):
+    board.exec("import kernel_cases\nfrom mbiled.kernels import kernels")
+    fastest = "thumb" if board.runtime == "micropython" else "circuitpython"
+    assert board.eval("kernels.__name__, kernel_cases.differences(kernels)") == (f"mbiled.kernels.{fastest}", (21, []))
+
+
+@pytest.mark.parametrize("gamma", [1, 2, 2.2])
+def test_a_picture_arrives(board, gamma):
+    picture = bytes(range(256)) + random.Random(1).randbytes(128)
+    board.exec(f"panel = Panel(chain, 16, 8, order='GRB', gamma={gamma})\npanel.blit({picture!r})\npanel.show()")
+    board.exec("panel[1] = 0xFF00FF\npanel.write()\npanel.wait()")
+    values = [picture[at + offset] for at in range(0, 384, 3) for offset in (1, 0, 2)]
+    values[3:6] = 0, 255, 255
+    # A board's floats have 22 or 24 bits, so a level that lies almost half-way may round the other way.
+    assert board.display.levels == pytest.approx([65535 * (value / 255) ** gamma for value in values], abs=0.55)
+    assert board.eval("panel._painter._shortcut is not None") == (board.runtime == "circuitpython" and gamma != 2.2)
+
+
+def test_the_power_limit(board):
+    board.exec("panel = Panel(chain, 4, 4, correction=[0.5] * 16, max_ma=100)\npanel.fill(0xFFFFFF)\nchain.fill(0)")
+    board.exec("panel.show()\npanel.wait()")
+    drawn_ma = (board.display.current_ma() * board.display.levels).sum() / 65536
+    assert 99 < drawn_ma <= 100
+    assert board.eval("panel.limited, panel.current_ma") == (True, pytest.approx(drawn_ma, rel=1e-3))
+
+
+def test_a_frame_allocates_nothing_on_micropython(board):
+    if board.runtime != "micropython":
+        pytest.skip("CircuitPython slices its buffers")
+    code = """
+        import micropython
+        def frame(panel, picture):
+            micropython.heap_lock()
+            try:
+                panel.blit(picture)
+                panel[3] = 0x102030
+                panel.show()
+            finally:
+                micropython.heap_unlock()
+            return panel.limited
+    """
+    board.exec(code)
+    assert board.eval("frame(Panel(chain, 4, 4, correction=[0.5] * 16, max_ma=10), b'\\xff' * 48)")

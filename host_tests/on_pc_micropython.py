@@ -1,0 +1,78 @@
+"""Uses every runtime-neutral board file over a port that only records. MicroPython must print what CPython does."""
+
+import sys
+from binascii import crc32
+
+sys.path.extend(sys.argv[1:])
+
+
+class Recorder:
+    """The port, and each of its machines."""
+
+    checksum = 0
+
+    def start(self, *setups):
+        for setup in setups:
+            self.write(setup.words)
+        return [self] * len(setups)
+
+    def write(self, buffer):
+        self.checksum = crc32(bytes(buffer), self.checksum)
+
+    loop = write
+
+    def exchange(self, buffer, samples):
+        self.write(buffer)
+
+    def system_hz(self):
+        return 125_000_000
+
+    def gpio_number(self, pin):
+        return pin if pin in range(30) else None
+
+    def ignore(self, *arguments):
+        pass
+
+    delay_us = at_shutdown = wait_started = wait_idle = end_loop = release = set_divider = ignore
+
+
+def main():
+    port = Recorder()
+    sys.modules["mbiled.ports.micropython"] = sys.modules["mbiled.ports.circuitpython"] = port
+
+    import kernel_cases
+    import mbiled
+    from mbiled.kernels import kernels
+    from mbiled.settings import files
+    from mbiled.settings.build import Plan
+    from mbiled_app import patterns
+
+    print("kernels", kernel_cases.differences(kernels))
+    for name in ("light-ring", "greeting-card", "keyboard-8-rows", "video-tile", "hub75-32x16"):
+        with mbiled.load(sys.argv[2] + "/panels/" + name + ".json") as panel:
+            patterns.ramp(panel)
+            panel[1:3] = [0x102030, (1, 2, 3)]
+            panel.show()
+            print(panel, panel[-1], round(panel.chain.refresh_hz), port.checksum)
+
+    plan = Plan("panel.json")
+    print(plan.settings["name"], files.dumps(plan.settings["wiring"]))
+    plan.settings.update({"rext_ohms": 700, "power": {"max_ma": 50}, "config": {"current_ma": 12, "precharge": True}})
+    plan.settings["colour"] = {"gamma": "cie1931", "correction": [0.5] * 16}
+    with Plan("panel.json", plan.settings).build() as panel:
+        patterns.bars(panel)
+        print(panel.chain.config, panel.limited, round(panel.current_ma), panel.chain.self_test(), port.checksum)
+    try:
+        Plan("bad.json", {"version": 1, "chip": "mbi6023", "chips": 0, "pins": {"sdi": "GP2", "kci": 3}, "layout": 4})
+    except ValueError as error:
+        print(sorted(error.mistakes))
+
+    if sys.implementation.name == "micropython":
+        canvas = mbiled.Canvas(mbiled.load("panel.json"))
+        canvas.hline(0, 0, 4, canvas.rgb(255, 128, 0))
+        canvas.pixel(3, 3, canvas.rgb(255, 255, 255))
+        canvas.show()
+        print("canvas", [canvas.panel[index][:3] for index in (3, 4, 15)])
+
+
+main()

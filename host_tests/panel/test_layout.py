@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+
+from panel.support import lit_by, make_panel, shown_levels
+
+
+def led_numbers(rig, width, height, **keywords):
+    """The picture of which LED each pixel lights, as the chips saw it."""
+    panel = make_panel(width, height, order="W", gamma=1, **keywords)
+    panel[:] = range(1, len(panel) + 1)
+    led_of = {level // 257: led for led, level in enumerate(shown_levels(rig, panel))}
+    return np.reshape([led_of.get(value, -1) for value in range(1, len(panel) + 1)], (height, width)).tolist()
+
+
+@pytest.mark.parametrize(
+    ("keywords", "expected"),
+    [
+        ({}, [[0, 1, 2], [3, 4, 5]]),
+        ({"serpentine": True}, [[0, 1, 2], [5, 4, 3]]),
+        ({"mirror_x": True}, [[2, 1, 0], [5, 4, 3]]),
+        ({"mirror_y": True}, [[3, 4, 5], [0, 1, 2]]),
+        ({"rotation": 180}, [[5, 4, 3], [2, 1, 0]]),
+        # The board is 2 wide and 3 high. Turned clockwise, the picture's top left is at the board's top right.
+        ({"rotation": 90}, [[1, 3, 5], [0, 2, 4]]),
+        ({"rotation": 270}, [[4, 2, 0], [5, 3, 1]]),
+        ({"rotation": 90, "mirror_y": True}, [[0, 2, 4], [1, 3, 5]]),
+        ({"rotation": 90, "mirror_y": True, "serpentine": True}, [[0, 3, 4], [1, 2, 5]]),
+        ({"map": [5, -1, 0, 1, 2, 9]}, [[5, -1, 0], [1, 2, 9]]),
+        ({"map": [1, 0]}, [[1, 0, 2], [3, 4, 5]]),
+        ({"map": [5, -1, 0, 1, 2, 9], "mirror_x": True}, [[0, -1, 5], [9, 2, 1]]),
+        ({"unused": [0, 2]}, [[1, 3, 4], [5, 6, 7]]),
+        ({"channels": [9, 8, -1, 0, 1, 2]}, [[9, 8, -1], [0, 1, 2]]),
+    ],
+)
+def test_arrangements(rig, keywords, expected):
+    assert led_numbers(rig, 3, 2, **keywords) == expected
+
+
+def test_tiles(rig):
+    assert led_numbers(rig, 4, 4, tile=(2, 2)) == [[0, 1, 4, 5], [2, 3, 6, 7], [8, 9, 12, 13], [10, 11, 14, 15]]
+    snaking = led_numbers(rig, 4, 4, tile=(2, 2), tile_serpentine=True, serpentine=True)
+    assert snaking == [[0, 1, 4, 5], [3, 2, 7, 6], [12, 13, 8, 9], [15, 14, 11, 10]]
+
+
+def test_interleaved_lines_follow_each_other_on_the_chain(rig):
+    assert led_numbers(rig, 2, 4, interleave=2) == [[0, 1], [4, 5], [2, 3], [6, 7]]
+
+
+@pytest.mark.parametrize(
+    ("keywords", "red", "green", "blue"),
+    [
+        ({}, 15, 16, 17),
+        ({"order": "grb"}, 16, 15, 17),
+        ({"order": "BRG"}, 16, 17, 15),
+        ({"unused": [15]}, 16, 17, 18),
+        ({"colours_by": "chip"}, 5, 21, 37),
+        ({"colours_by": "chip", "order": "BGR", "unused": [0]}, 38, 22, 6),
+        ({"channels": [[3 * n + 20, 3 * n + 21, n] for n in range(6)], "order": "GRB"}, 36, 35, 5),
+    ],
+)
+def test_wirings(rig, keywords, red, green, blue):
+    panel = make_panel(6, chips=3, **keywords)
+    assert [lit_by(rig, panel, 5, colour) for colour in (0xFF0000, 0x00FF00, 0x0000FF)] == [[red], [green], [blue]]
+
+
+@pytest.mark.parametrize(
+    ("keywords", "text"),
+    [
+        ({"map": [0, 2, 2]}, r"map\[2\] is 2, and so is map\[1\]"),
+        ({"map": [0, 5, 1]}, r"map\[1\] is 5; it must be a whole number from -1 to 4"),
+        ({"map": [0, -2, 1]}, r"map\[1\] is -2"),
+        ({"map": [0, "1", 2]}, r"map\[1\] is '1'"),
+        ({"map": [2]}, r"pixel 2 is 2, and so is map\[0\]"),
+        ({"map": [0, 1, 2, 3]}, "1 to 3 entries"),
+        ({"channels": [[0, 1, 2], [3, 4, 5], [6, 4, 7]]}, r"channels\[2\] has channel 4, and so has channels\[1\]"),
+        ({"channels": [[0, 1, 2], [3, 4, 16], [6, 7, 8]]}, r"channels\[1\] is 16"),
+        ({"channels": [[0, 1, 2], [3, 4], [6, 7, 8]]}, r"channels\[1\].*3 entries"),
+    ],
+)
+def test_a_bad_map_is_refused_by_position(rig, keywords, text):
+    with pytest.raises((ValueError, TypeError), match=text):
+        make_panel(3, **keywords)

@@ -1,0 +1,194 @@
+import copy
+import json
+import os
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import mbiled
+from mbiled.settings import SettingsError, files
+from mbiled.settings.build import Plan
+from mbiled_host.panel_file import SHIPPED, shipped_names
+from panel.support import lit_by, shown_levels
+
+GOOD = {
+    "version": 1,
+    "name": "Küche 💡",
+    "chip": "MBI5042",
+    "chips": 2,
+    "rext_ohms": 700,
+    "pins": {"sdi": 2, "dclk": 3, "le": 4, "gclk": 5},
+    "clocks": {"dclk_hz": 21e6},
+    "config": {"gain": 1.246, "gclk_double": True},
+    "chip_config": [{}, {"stagger": False}],
+    "layout": {"width": 3, "height": 2, "serpentine": True},
+    "wiring": {"order": "GRB"},
+    "colour": {"gamma": 1, "brightness": 0.2},
+    "power": {"max_ma": 500},
+}
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "panel.json"
+
+
+def changed(**sections):
+    merged = {key: GOOD.get(key, {}) | value if isinstance(value, dict) else value for key, value in sections.items()}
+    return GOOD | merged
+
+
+def mistakes(settings):
+    with pytest.raises(SettingsError) as caught:
+        Plan("panel.json", settings)
+    return caught.value.mistakes
+
+
+def test_every_section_reaches_the_chips(rig, path):
+    path.write_text(json.dumps(GOOD))
+    panel = mbiled.load(path)
+    panel[0, 1] = 0xFF0000
+    assert shown_levels(rig, panel)[15:18] == [0, 13107, 0]
+    assert rig.display.configs == [0x0308, 0x1308]
+    assert (panel.chain.dclk_hz, panel.max_ma) == (20_833_333, 500)
+
+
+@pytest.mark.parametrize("bom", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_it_reads_as_editors_save_it(path, encoding, bom):
+    path.write_bytes((bom + json.dumps(GOOD, indent=2, ensure_ascii=False).replace("\n", "\r\n")).encode(encoding))
+    assert files.read(str(path)) == GOOD
+
+
+def test_a_legacy_code_page_reads(path):
+    path.write_bytes('{"name": "Küche"}'.encode("cp1252"))
+    assert files.read(str(path)) == {"name": "Küche"}
+
+
+def test_it_reads_as_people_type_it(rig):
+    typed = changed(chip=" mbi5042", chips=2.0, pins={"sdi": "GP2", "dclk": "gpio3", "le": "4", "sdo": None}, _todo="x")
+    panel = Plan("panel.json", typed | {"config": {"raw": "0x02B4"}, "colour": {"gamma": "CIE1931"}}).build()
+    assert (panel.chain.pins, panel.gamma) == ({2: "sdi", 3: "dclk", 4: "le", 5: "gclk"}, "cie1931")
+    assert rig.display.configs[0] == 0x02B4
+
+
+def test_all_mistakes_come_together_and_no_pin_moves(rig):
+    bad = changed(
+        vdd=12,
+        pins={"le": 3, "gclk": "GP40"},
+        clocks={"dclk_hz": 40e6},
+        config={"gclk_shift": 3},
+        chip_config=[{"gain": 9}],
+        layout={"rotation": 45, "serpentin": True},
+        colour={"brightness": 50},
+        stream={"hold": "yes"},
+    )
+    found = "\n".join(mistakes(bad))
+    for expected in (
+        "vdd is 12; it must be one of 3.3, 5.0",
+        "pins.le is GP3, and so is dclk",
+        "pins.gclk is 40; it must be a GPIO",
+        "clocks.dclk_hz is 40000000; it must be a number from 10000 to 27027027 (27.0 MHz",
+        "config.gclk_shift is 3; it must be one of 0, 2, 4, 8",
+        "chip_config[0]: gain is 9",
+        "layout.rotation is 45",
+        'layout.serpentin is not a key; did you mean "serpentine"?',
+        "colour.brightness is 50; it must be a number from 0 to 1",
+        "stream.hold is 'yes'",
+    ):
+        assert expected in found
+    assert len(found.splitlines()) == 10
+    assert not rig.displays
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        (changed(chips=0), "chips is 0"),
+        (changed(chip="MBI5024"), "chip is 'MBI5024'; it must be one of MBI5031"),
+        (changed(chip=["MBI5042"]), "chip is ['MBI5042']"),
+        (changed(version=None), "version is missing"),
+        (changed(version=2, colours=3), "version is 2; this mbiled reads version 1"),
+        (changed(pins={"le": None}), "pins.le is missing"),
+        (changed(pins={"le": None, "el": 4}), 'did you mean "le"'),
+        (changed(pins={"oe": 9}), "pins.oe is not a key"),
+        (changed(pins=[2, 3, 4, 5]), "pins is [2, 3, 4, 5]; it must be an object"),
+        (changed(color={"gamma": 2}), 'did you mean "colour"'),
+        (changed(brightness=0.5), 'brightness belongs in "colour"'),
+        (changed(layout={"width": 30}), "layout.width x height is 60 pixels"),
+        (changed(layout={"map": [0, 1, 1]}), "layout.map[2] is 1, and so is map[1]"),
+        (changed(layout={"map": "gone.json"}), "gone.json: there is no such file"),
+        (changed(rext_ohms=300), "rext_ohms=300 at gain=1.246 gives 58.3 mA"),
+        (changed(rext_ohms=None), "power.max_ma needs the chain's rext_ohms"),
+        (changed(scan={"rows": 8, "row_pins": [8, 9]}), "scan.row_pins is [8, 9]; it must be 3 pins"),
+        (changed(scan={"rows": 8}), "row_pins is None; it must be 3 pins"),
+        ([], "one JSON object"),
+    ],
+)
+def test_one_mistake_is_reported_once(rig, settings, expected):
+    (found,) = mistakes(settings)
+    assert expected in found
+
+
+JSON_VALUES = st.recursive(
+    st.none() | st.booleans() | st.integers(-2, 70) | st.floats() | st.text(max_size=4),
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.sampled_from(["map", "width", "x"]), inner),
+    max_leaves=5,
+)
+
+
+@settings(max_examples=400)
+@given(st.sampled_from(shipped_names()), st.data())
+def test_no_value_gives_anything_but_a_settings_error(name, data):
+    from mbiled.settings.schema import sections
+
+    settings = copy.deepcopy(json.loads((SHIPPED / f"{name}.json").read_text()))
+    keys = [(section, key) for section, known in sections(settings["chip"]).items() for key in known]
+    for section, key in data.draw(st.lists(st.sampled_from(keys), min_size=1, max_size=4)):
+        (settings.setdefault(section, {}) if section else settings)[key] = data.draw(JSON_VALUES)
+    try:
+        Plan("panel.json", settings)
+    except SettingsError as error:
+        assert all(any(key in mistake for _, key in keys) for mistake in error.mistakes)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [('{\n"version": 1,\n"chip" "x"}', "line 3"), ("", "not valid JSON"), ('{"a": 1, "a": 2}', '"a" is given twice')],
+)
+def test_broken_json(path, text, expected):
+    path.write_text(text)
+    with pytest.raises(SettingsError, match=expected):
+        mbiled.load(path)
+
+
+def test_a_wled_ledmap_gives_the_size_and_the_map(rig, path):
+    (path.parent / "ledmap.json").write_text('{"n": "ring", "width": 2, "height": 2, "map": [3, -1, 0, 1]}')
+    path.write_text(json.dumps(GOOD | {"layout": {"map": "ledmap.json"}}))
+    panel = mbiled.load(path)
+    assert [lit_by(rig, panel, xy, 0x00FF00) for xy in ((0, 0), (1, 0), (0, 1))] == [[9], [], [0]]
+
+
+def test_saving_keeps_everything(path):
+    settings = changed(layout={"map": list(range(300))}, _comment={"a": [1, None]})
+    files.save(str(path), settings)
+    assert json.loads(path.read_text()) == settings
+    assert os.listdir(path.parent) == ["panel.json"]
+
+
+def test_a_failed_save_leaves_the_old_file(path, monkeypatch):
+    path.write_text("old")
+
+    def full(descriptor):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="No space"):
+        files.save(str(path), GOOD)
+    assert (path.read_text(), os.listdir(path.parent)) == ("old", ["panel.json"])
+
+
+def test_a_save_cut_between_remove_and_rename_is_still_read(path):
+    path.with_name("panel.json.new").write_text(json.dumps(GOOD))
+    assert files.read(str(path)) == GOOD

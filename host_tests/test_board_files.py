@@ -1,0 +1,92 @@
+"""What can be checked of the board's code without a board: it compiles everywhere, and runs on PC MicroPython."""
+
+import ast
+import json
+import shutil
+import subprocess
+import sys
+from array import array
+from pathlib import Path
+
+import mpy_cross
+import pytest
+
+import kernel_cases
+from mbiled import colour
+from mbiled.kernels import circuitpython, portable, strided
+from mbiled_host.paths import FIRMWARE, LIBRARY
+
+EXAMPLES = FIRMWARE.parent / "examples"
+BOARD_FILES = sorted(
+    path
+    for folder in (LIBRARY, FIRMWARE, EXAMPLES)
+    for path in folder.rglob("*.py")
+    if not path.name.startswith("test_")
+)
+COMPILERS = Path(mpy_cross.__file__).parent
+NEUTRAL_SCRIPT = Path(__file__).with_name("on_pc_micropython.py")
+
+
+@pytest.mark.parametrize(
+    ("folder", "architecture"), [("archive/v1.23.0", "armv6m"), ("", "armv6m"), ("", "armv7emsp"), ("", "rv32imc")]
+)
+def test_every_board_file_compiles(tmp_path, folder, architecture):
+    compiler = Path(shutil.copy(next((COMPILERS / folder).glob("mpy-cross*")), tmp_path))
+    compiler.chmod(0o755)  # the package leaves its older compilers unexecutable
+    errors = []
+    for path in BOARD_FILES:
+        if (path.name, architecture) != ("thumb.py", "rv32imc"):  # never imported there
+            command = [compiler, f"-march={architecture}", "-o", tmp_path / "out.mpy", path]
+            errors.append(subprocess.run(command, capture_output=True, text=True).stderr)
+    assert len(errors) > 40 and "".join(errors) == ""
+
+
+def test_only_the_ports_import_the_hardware():
+    for path in LIBRARY.rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text())))
+        imported = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+        imported |= {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+        assert path.parent.name == "ports" or not imported & {"rp2", "machine", "rp2pio"}, path
+        assert not any(name.startswith("mbiled_host") for name in imported), path
+
+
+def test_the_neutral_files_give_the_same_on_pc_micropython(tmp_path):
+    settings = json.loads((FIRMWARE / "panels" / "rgbw-tile-4x4.json").read_text()) | {"name": "Küche 💡"}
+    (tmp_path / "panel.json").write_text(json.dumps(settings, ensure_ascii=False), encoding="utf-16")
+    folders = [str(folder) for folder in (LIBRARY.parent, FIRMWARE, NEUTRAL_SCRIPT.parent)]
+
+    def output(python):
+        result = subprocess.run([python, NEUTRAL_SCRIPT, *folders], capture_output=True, cwd=tmp_path, timeout=120)
+        assert result.returncode == 0, (result.stdout + result.stderr).decode()[-2000:]
+        return result.stdout.decode().splitlines()
+
+    on_micropython = output(Path(sys.executable).with_name("micropython"))
+    assert on_micropython[0] == "kernels (21, [])"
+    assert on_micropython[-1] == "canvas [(255, 130, 0), (0, 0, 0), (255, 255, 255)]"
+    assert on_micropython[:-1] == output(sys.executable)
+
+
+def test_circuitpythons_kernels_match_the_portable_ones():
+    assert circuitpython.HAS_ULAB and kernel_cases.differences(circuitpython) == (21, [])
+
+
+@pytest.mark.parametrize("gamma", [1, 2])
+@pytest.mark.parametrize("slots", [range(512), range(511, -1, -1), [at % 4 * 128 + at // 4 for at in range(512)]])
+def test_the_ulab_painter_matches_the_portable_one(gamma, slots):
+    slots, values, tables = (
+        array("H", slots),
+        bytearray(range(256)) * 2,
+        colour.tables(65535, gamma, (1, 1, 1, 1), False),
+    )
+    ours, theirs = array("H", [7] * 513), array("H", [7] * 513)
+    strided.painter(ours, slots, values, tables)()
+    portable.paint(theirs, slots, values, tables, 4)
+    assert ours[:512] == theirs[:512]
+
+
+def test_the_ulab_painter_declines_what_it_cannot_do_exactly():
+    levels, values, regular = array("H", [0] * 97), bytearray(96), array("H", range(96))
+    assert strided.painter(levels, regular, values, colour.tables(65535, 2.2, (1, 1, 1), False)) is None
+    assert strided.painter(levels, regular, values, colour.tables(65535, 2, (1, 1, 0.9), False)) is None
+    regular[40], regular[41] = 41, 40
+    assert strided.painter(levels, regular, values, colour.tables(65535, 2, (1, 1, 1), False)) is None
