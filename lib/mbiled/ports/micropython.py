@@ -53,6 +53,7 @@ def gpio_number(pin: "Any") -> int | None:
 
 
 def start(*setups: "Setup") -> list[Machine]:
+    _stop_stray_channels()
     problem = NO_STATE_MACHINE
     for block in range(_BLOCKS):  # the radio of a Pico W looks from the other end
         free = _free_state_machines(block, len(setups))
@@ -88,6 +89,28 @@ def _free_state_machines(block: int, wanted: int) -> list[int]:
             except ValueError:  # claimed by C code
                 pass
     return free
+
+
+def _stop_stray_channels() -> None:
+    """A soft reset may free a channel that still waits to feed a state machine, with what is now someone else's RAM."""
+    unclaimed = []
+    try:
+        while True:
+            unclaimed.append(rp2.DMA())
+    except OSError:
+        pass
+    finally:
+        _close(unclaimed)
+
+
+def _close(channels: list) -> None:
+    """Before MicroPython 1.27, close() leaves a channel running. All are disabled first, so none restarts another."""
+    for channel in channels:
+        channel.ctrl = channel.pack_ctrl(enable=False, chain_to=channel.channel)
+    while channels:
+        channel = channels.pop()
+        channel.active(0)
+        channel.close()
 
 
 def _pin(number: int | None) -> "Any":
@@ -240,13 +263,7 @@ class _DmaMachine(Machine):
             self._park_pins()
             self._sm.active(0)
             self._begun = False
-        # Before MicroPython 1.27, close() leaves a channel running.
-        for channel in self._channels:
-            channel.ctrl = channel.pack_ctrl(enable=False, chain_to=channel.channel)
-        while self._channels:
-            channel = self._channels.pop()
-            channel.active(0)
-            channel.close()
+        _close(self._channels)
         program, self._program = self._program, None
         if program is not None:
             users = _programs[bytes(self._setup.words)][1]
