@@ -21,6 +21,9 @@ class _ConsoleListener(io.IOBase):
 
     callback: "Callable[[], None] | None" = None
 
+    def __bool__(self) -> bool:
+        return False  # WebREPL refuses every client while the slot holds something true
+
     @micropython.viper
     def write(self, text: object) -> int:
         if text == _ANNOUNCEMENT and self.callback:
