@@ -88,6 +88,7 @@ class Frames:
         self.levels = self._scratch = array("H")
         self.buffers = (self.levels, self.levels)
         self.painted_by = self.owed = None
+        self.machine = None  # type: ignore[assignment]  # it holds the last two buffers
 
     def _encode(self, buffer: array, scale: int) -> None:
         run, shift, spread = self._format

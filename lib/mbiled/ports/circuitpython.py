@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 # rp2pio knows a loaded program by its buffer's address, so each is made once and kept for ever.
 _programs: dict[bytes, array] = {}
-_shutdown_callbacks: "list[Callable[[], None]]" = []
+_shutdown_callback: "Callable[[], None] | None" = None
+atexit.register(lambda: _shutdown_callback and _shutdown_callback())  # once, because unregister() frees no RAM
 
 
 def system_hz() -> int:
@@ -40,11 +41,8 @@ def gpio_number(pin: object) -> int | None:
 
 
 def at_shutdown(callback: "Callable[[], None] | None") -> None:
-    while _shutdown_callbacks:
-        atexit.unregister(_shutdown_callbacks.pop())
-    if callback:
-        atexit.register(callback)
-        _shutdown_callbacks.append(callback)
+    global _shutdown_callback
+    _shutdown_callback = callback
 
 
 def start(*setups: "Setup") -> list[Machine]:
