@@ -17,6 +17,7 @@ from mbiled.chips.frames import Frames
 from mbiled.panel import Panel
 from mbiled_host import drawing, paths
 from mbiled_host.simulator import Rig
+from mbiled_host.simulator.micropython_names import micropython_names
 
 _LONGEST_SIMULATED_SLEEP_S = 0.002  # a steady picture is the same after that, and a scan is slow to simulate
 
@@ -76,6 +77,7 @@ def live_board(panel_path: Path) -> Iterator[Rig]:
         exits.enter_context(patch.object(sys, "path", [*sys.path, str(paths.FIRMWARE)]))
         exits.enter_context(patch.object(sys, "stdout", screen))
         exits.enter_context(patch.object(time, "sleep", sleep))
+        exits.enter_context(micropython_names())
         exits.enter_context(patch.object(mbiled, "load", load))
         exits.enter_context(patch.object(Frames, "show", show_and_draw))
         exits.enter_context(patch.object(importlib.import_module("mbiled_app.session"), "path", str(panel_path)))

@@ -64,6 +64,22 @@ def frames(make, repeats=4, changed_pixels=0):
     return result
 
 
+def streamed_us(make):
+    """The time from one streamed frame to the next."""
+    from mbiled_app.streaming import stream
+
+    with make() as panel:
+        times_us, show = [], panel.show
+
+        def timed_show():
+            times_us.append(now_us())
+            show()
+
+        panel.show = timed_show
+        frames_shown = stream(panel, idle_s=0.2, hold=True).frames
+    return (times_us[-1] - times_us[0]) / (frames_shown - 1)
+
+
 def set_pixel_us(pixels):
     def hundred():
         for index in range(100):

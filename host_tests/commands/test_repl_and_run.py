@@ -51,6 +51,16 @@ def test_a_scripts_error_is_its_own_traceback(tmp_path):
     assert_refused(mbiled("run", "gone.py"), "no such file")
 
 
+def test_a_script_for_either_runtime_runs(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import board, time\nfrom machine import Pin\nfrom mbiled import MBI6023\n"
+        "chain = MBI6023(1, sdi=Pin(2, Pin.OUT), cki=board.GP3)\n"
+        "began = time.ticks_ms()\ntime.sleep_ms(5)\n"
+        "print(chain, time.ticks_diff(time.ticks_ms(), began) >= 5)\n"
+    )
+    assert mbiled("run", "mine.py", cwd=tmp_path).stdout == "<1 x MBI6023: sdi GP2, cki GP3> True\n"
+
+
 def run_pytest(folder):
     command = [
         sys.executable,

@@ -118,7 +118,7 @@ def test_all_mistakes_come_together_and_no_pin_moves(rig):
         (changed(brightness=0.5), 'brightness belongs in "colour"'),
         (changed(layout={"width": 30}), "layout.width x height is 60 pixels"),
         (changed(layout={"map": [0, 1, 1]}), "layout.map[2] is 1, and so is map[1]"),
-        (changed(layout={"map": "gone.json"}), "gone.json: there is no such file"),
+        (GOOD | {"layout": {"map": "gone.json"}}, "gone.json: there is no such file"),
         (changed(rext_ohms=300), "rext_ohms=300 at gain=1.246 gives 58.3 mA"),
         (changed(rext_ohms=None), "power.max_ma needs the chain's rext_ohms"),
         (changed(scan={"rows": 8, "row_pins": [8, 9]}), "scan.row_pins is [8, 9]; it must be 3 pins"),
@@ -163,8 +163,12 @@ def test_broken_json(path, text, expected):
         mbiled.load(path)
 
 
-def test_a_wled_ledmap_gives_the_size_and_the_map(rig, path):
-    (path.parent / "ledmap.json").write_text('{"n": "ring", "width": 2, "height": 2, "map": [3, -1, 0, 1]}')
+@pytest.mark.parametrize(
+    "ledmap",
+    ['{"n": "ring", "width": 2, "height": 2, "map": [3, -1, 0, 1]}', '{"width": 2.0, "map": [3.0, -1.0, 0.0, 1.0]}'],
+)
+def test_a_wled_ledmap_gives_the_size_and_the_map(rig, path, ledmap):
+    (path.parent / "ledmap.json").write_text(ledmap)
     path.write_text(json.dumps(GOOD | {"layout": {"map": "ledmap.json"}}))
     panel = mbiled.load(path)
     assert [lit_by(rig, panel, xy, 0x00FF00) for xy in ((0, 0), (1, 0), (0, 1))] == [[9], [], [0]]

@@ -17,6 +17,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from mbiled.canvas import Canvas as Canvas
+    from mbiled.chips.claims import release_all as release_all
+    from mbiled.chips.mbi5031 import MBI5031 as MBI5031
+    from mbiled.chips.mbi5035 import MBI5035 as MBI5035
+    from mbiled.chips.mbi5042 import MBI5042 as MBI5042
+    from mbiled.chips.mbi5043 import MBI5043 as MBI5043
+    from mbiled.chips.mbi6023 import MBI6023 as MBI6023
+    from mbiled.panel import Panel as Panel
+    from mbiled.settings.build import load as load
+
 
 def __getattr__(name: str) -> "Any":
     """Import a name when it is first used, so that a board spends no RAM on the chips it does not have."""

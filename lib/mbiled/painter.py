@@ -36,8 +36,8 @@ class Painter:
         self._shortcut: Callable[[], None] | None = None
 
     def use_tables(self, tables: "array", levels: "array", has_simple_curve: bool) -> None:
-        self._tables = tables
         self.changed = self._shortcut = None
+        self._tables = tables
         if has_simple_curve and self._colours > 1 and self.factors is None and getattr(kernels, "HAS_ULAB", False):
             from mbiled.kernels import strided
 

@@ -110,6 +110,8 @@ class Panel:
             plain = self._depth == 3 and not (red | green | blue) >> 8
         except (TypeError, ValueError):
             plain = False
+        if self._painter.changed is not None:  # before the write, in case Ctrl-C comes between
+            self._painter.note_change(key)
         pixels = self._pixels
         if plain:
             at = 3 * key
@@ -118,8 +120,6 @@ class Panel:
             pixels[at + 2] = blue
         else:
             pixels[key * self._depth : (key + 1) * self._depth] = self._parse(value)
-        if self._painter.changed is not None:
-            self._painter.note_change(key)
         if self.auto_write:
             self.show()
 
@@ -135,8 +135,8 @@ class Panel:
     def fill(self, value: "Any") -> None:
         view = self._view
         filled = self._depth
-        view[:filled] = self._parse(value)
         self._painter.changed = None
+        view[:filled] = self._parse(value)
         while filled < len(view):
             more = min(filled, len(view) - filled)
             view[filled : filled + more] = view[:more]

@@ -60,11 +60,8 @@ class SpwmChain(Chain):
         **fields: object,
     ) -> None:
         super().__init__(chips, sdi, sdo, vdd, rows)
-        dclk_pin, le_pin, gclk_pin = (
-            self._pins.one("dclk", dclk),
-            self._pins.one("le", le),
-            self._pins.one("gclk", gclk),
-        )
+        pin = self._pins.one
+        dclk_pin, le_pin, gclk_pin = pin("dclk", dclk), pin("le", le), pin("gclk", gclk)
         if rext_ohms is not None:
             self.rext_ohms = checks.number("rext_ohms", rext_ohms, 10, 100_000)
         rated_hz, handover_ns, gclk_limit_hz, _ = self.CLOCK_LIMITS[self.vdd]

@@ -97,17 +97,21 @@ class Plan:
                 ledmap = files.read(folder + ledmap)
             except SettingsError as error:
                 self._refuse("map", f"map names {error}")
+                self._failed.append("width")  # which that file might have given
                 return
         if isinstance(ledmap, dict):
             for key in ("width", "height"):
-                if key in ledmap and self.values.setdefault(key, ledmap[key]) != ledmap[key]:
-                    self._refuse("map", f"map has {key} {ledmap[key]}, but layout.{key} is {self.values[key]}")
+                size = schema.tidy(key, ledmap.get(key))
+                if size is not None and self.values.setdefault(key, size) != size:
+                    self._refuse("map", f"map has {key} {size}, but layout.{key} is {self.values[key]}")
                     return
-            ledmap = ledmap.get("map", ledmap)
-            if isinstance(ledmap, list) and "width" not in self.values:
-                self.values["width"] = len(ledmap)
-        if ledmap is not None:
-            self.values["map"] = ledmap
+            self.values["map"] = ledmap = schema.tidy("map", ledmap.get("map", ledmap))
+            if isinstance(ledmap, list):
+                width = self.values.setdefault("width", len(ledmap))
+                if isinstance(width, int) and width > 0:
+                    self.values.setdefault("height", -(-len(ledmap) // width))
+        elif ledmap is not None:
+            self.values["map"] = schema.tidy("map", ledmap)
 
     def _rehearse(self) -> None:
         """Run the real constructors short of the hardware. Each refusal costs one key, and then they run again."""

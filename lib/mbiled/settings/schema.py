@@ -70,7 +70,7 @@ def config_fields(chip: str) -> tuple:
 
 def tidy(key: str, value: "Any") -> "Any":
     """Read a value as people write it: "GP2", "0x8430", "Binary", 3.0."""
-    if isinstance(value, list) and key in ("sdi", "sdo", "row_pins", "tile"):
+    if isinstance(value, list) and key not in ("correction", "chip_config"):
         return [tidy(key, entry) for entry in value]
     if isinstance(value, float) and abs(value) < 1e9 and value == int(value):
         return int(value)
