@@ -21,14 +21,13 @@ class BoardPorts:
     console: str  # the REPL
     data: str | None = None  # CircuitPython's second port, where boot.py turns it on
     serial_number: str | None = None
-    is_circuitpython: bool = False
 
 
 def list_boards() -> list[BoardPorts]:
     """Every attached device that says it is MicroPython or CircuitPython."""
     data_ports = {port.serial_number: port.device for port in circuitpython_serial.data_comports()}
     boards = [
-        BoardPorts(port.device, data_ports.get(port.serial_number), port.serial_number, is_circuitpython=True)
+        BoardPorts(port.device, data_ports.get(port.serial_number), port.serial_number)
         for port in circuitpython_serial.repl_comports()
     ]
     boards += [
