@@ -23,6 +23,7 @@ _FIFO_DEPTHS = {0: (4, 4), 1: (8, 0), 2: (0, 8), 3: (0, 0)}  # TX and RX, by SHI
 _EXEC_STALLED = 1 << 31
 _FUNCTION_PIO0 = 6
 _WAIT_IRQ = int(WaitType.IRQ)
+_COUNTDOWNS = {0x0040: "x", 0x0080: "y"}  # `jmp x--` and `jmp y--`, without their target, side-set and delay
 
 
 class Corrections:
@@ -121,6 +122,8 @@ class _PioBlock:
         # A free-running clock would take most of the run time, so its machine is parked at a rising edge.
         self._to_park: dict[int, SquareWave] = {}
         self._parked: dict[int, tuple[SquareWave, bool]] = {}  # with whether the wave reaches its pin
+        # So would a jump to itself that counts down. By address, the register that it counts.
+        self._countdowns: dict[int, str] = {}
 
     def read_uint32(self, offset: int) -> int:
         if not pio_registers.RXF0 <= offset <= pio_registers.RXF3:
@@ -159,6 +162,7 @@ class _PioBlock:
     def after_reset(self) -> None:
         self._alarm.cancel()
         self._to_park.clear()
+        self._countdowns.clear()
         self._enabled.clear()
         for machine in self._native.machines:
             self._make_fifos(machine)
@@ -168,12 +172,24 @@ class _PioBlock:
         native.cycle_fp = due_fp = native.next_due_fp
         if self._to_park:
             self._park_at_rising_edges()
+        if self._countdowns:
+            self._finish_countdowns(due_fp)
         native.advance(0)
         for machine in self._enabled:
             if machine.waiting and machine.wait_type == _WAIT_IRQ:
                 machine.check_wait()  # `wait 1 irq` clears its flag without waking the machine held by `irq wait`
         if native.next_due_fp != _NEVER:
             self._alarm.schedule((native.next_due_fp - due_fp) * self._ns_per_fp)
+
+    def _finish_countdowns(self, due_fp: int) -> None:
+        """Run only the last pass of each countdown that is due, and let it take as long as all of them."""
+        for machine in self._enabled:
+            if machine.pc in self._countdowns and machine.next_due_fp <= due_fp and not machine.waiting:
+                register = self._countdowns[machine.pc]
+                passes = getattr(machine, register) + 1
+                setattr(machine, register, 0)
+                machine.step()
+                machine.next_due_fp = due_fp + passes * (machine.next_due_fp - due_fp)
 
     def _catch_up(self) -> None:
         self._native.cycle_fp = round((self._clock.nanos - self._origin_ns) / self._ns_per_fp)
@@ -220,9 +236,13 @@ class _PioBlock:
             index, register = divmod(offset - pio_registers.SM0_CLKDIV, _MACHINE_STRIDE)
             self._write_machine(native.machines[index], register, value)
         elif pio_registers.INSTR_MEM0 <= offset <= pio_registers.INSTR_MEM31:
+            address = (offset - pio_registers.INSTR_MEM0) // 4
             for index, (wave, _) in list(self._parked.items()):
-                if (offset - pio_registers.INSTR_MEM0) // 4 in wave.addresses:
+                if address in wave.addresses:
                     self._unpark(index)
+            self._countdowns.pop(address, None)
+            if value & 0xE0E0 in _COUNTDOWNS and value & 31 == address:
+                self._countdowns[address] = _COUNTDOWNS[value & 0xE0E0]
             native.write_uint32(offset, value)
         else:
             native.write_uint32(offset, value)
