@@ -13,8 +13,8 @@ _PIECE_BYTES = 3072
 _PATHS_PER_CALL = 16
 _START_UP_S = 2.0
 
-# A soft reset freezes the pins, which can leave one row of a scanned panel lit for the whole copy.
-_SWITCH_PANEL_OFF = "try:\n panel.deinit()\nexcept Exception:\n pass"
+# While WebREPL is connected the library cannot hear a soft reset, which would leave a row lit for the whole copy.
+_SWITCH_PANEL_OFF = "try:\n import sys\n sys.modules['mbiled.chips.claims'].release_all()\nexcept Exception:\n pass"
 
 
 def ask_runtime(repl: Repl) -> Runtime:
