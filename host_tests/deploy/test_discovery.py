@@ -25,7 +25,7 @@ def test_boards_are_told_from_other_serial_devices(pc):
         (feather, None),
         (console, data),
     ]
-    assert ports.find_ports("id:3") == ports.find_ports(data) == ports.BoardPorts(console, data, "3", True)
+    assert ports.find_ports("id:3") == ports.find_ports(data) == ports.BoardPorts(console, data, "3")
     with pytest.raises(UserError, match="found 3 boards"):
         ports.find_ports()
     with pytest.raises(UserError, match="printer"):
