@@ -3,6 +3,7 @@
 import random
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import kernel_cases
@@ -39,6 +40,15 @@ def test_a_picture_arrives(board, gamma):
     # A board's floats have 22 or 24 bits, so a level that lies almost half-way may round the other way.
     assert board.display.levels == pytest.approx([65535 * (value / 255) ** gamma for value in values], abs=0.55)
     assert board.eval("panel._painter._shortcut is not None") == (board.runtime == "circuitpython" and gamma != 2.2)
+
+
+def test_a_serpentine_layout_arrives(board):
+    board.exec("panel = Panel(chain, 8, 16, serpentine=True, gamma=1)\npanel.blit(bytes(range(128)) * 3)")
+    board.exec("panel.show()\npanel.wait()")
+    picture = np.reshape(list(range(128)) * 3, (16, 8, 3))
+    picture[1::2] = picture[1::2, ::-1]
+    assert board.display.levels == (257 * picture).ravel().tolist()
+    assert board.eval("panel._painter._shortcut is not None") == (board.runtime == "circuitpython")
 
 
 def test_the_power_limit(board):

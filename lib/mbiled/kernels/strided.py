@@ -6,6 +6,8 @@ Its in-place operators are several times as fast as the rest and allocate nothin
 `x *= 0; x += y` stands for `x[:] = y`.
 """
 
+import gc
+
 from ulab import numpy as np
 
 TYPE_CHECKING = False
@@ -29,6 +31,8 @@ def painter(levels: "Buffer", slots: "Buffer", values: "Buffer", tables: "Buffer
     target = np.frombuffer(levels, dtype=np.uint16)
     runs = []
     for first in range(period):
+        if not first % 16:  # or the views would lie scattered among their garbage, and leave no large piece of heap
+            gc.collect()
         count = len(range(first, len(slots), period))
         step = slots[first + period] - slots[first]
         lowest = min(slots[first], slots[first] + (count - 1) * step)
