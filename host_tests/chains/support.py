@@ -25,7 +25,11 @@ KINDS = {
 }
 
 
-def make(chip, chips=1, *, lanes=1, rows=1, with_sdo=False, first_pin=0, clock_hz=None, **options):
+def make(chip, chips=1, **options):
+    return getattr(mbiled, chip)(chips, **chain_arguments(chip, **options))
+
+
+def chain_arguments(chip, *, lanes=1, rows=1, with_sdo=False, first_pin=0, clock_hz=None, **options):
     """Pins run upwards from `first_pin`: SDI, the control pins, SDO, rows. `options` can override any."""
     free = count(first_pin)
 
@@ -40,7 +44,7 @@ def make(chip, chips=1, *, lanes=1, rows=1, with_sdo=False, first_pin=0, clock_h
         arguments |= {"rows": rows, "row_pins": take(rows if one_hot else (rows - 1).bit_length())}
     if clock_hz:
         arguments[CONTROL_PINS[chip][0] + "_hz"] = clock_hz
-    return getattr(mbiled, chip)(chips, **arguments | options)
+    return arguments | options
 
 
 def pin_of(chain, name):

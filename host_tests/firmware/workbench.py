@@ -2,12 +2,11 @@
 
 import random
 from array import array
-from itertools import count
 
 import numpy as np
 import pytest
 
-from chains.support import CONTROL_PINS, is_proportional
+from chains.support import CONTROL_PINS, chain_arguments, is_proportional
 from emulated import BoardError, EmulatedBoard, library_files
 from mbiled_host.models import Display
 
@@ -96,21 +95,11 @@ def as_source(levels):
 
 
 class Kind:
-    """A chain's constructor. Pins run upwards from `first_pin`: SDI, the control pins, SDO, rows."""
+    """A chain's constructor, as source for the board."""
 
-    def __init__(self, chip, chips=1, *, lanes=1, rows=1, with_sdo=False, first_pin=0, **options):
-        free = count(first_pin)
-
-        def take(number):
-            return tuple(next(free) for _ in range(number))
-
-        arguments = {"sdi": take(lanes)} | {name: next(free) for name in CONTROL_PINS[chip]}
-        if with_sdo:
-            arguments["sdo"] = take(lanes)
-        if rows > 1:
-            one_hot = options.get("row_select") == "one_hot"
-            arguments |= {"rows": rows, "row_pins": take(rows if one_hot else (rows - 1).bit_length())}
-        self.chip, self.chips, self.arguments = chip, chips, arguments | options
+    def __init__(self, chip, chips=1, *, lanes=1, rows=1, **options):
+        self.chip, self.chips = chip, chips
+        self.arguments = chain_arguments(chip, lanes=lanes, rows=rows, **options)
         self.bits = options.get("bits") or _DEPTHS[chip]
         self.length = rows * lanes * chips * (12 if chip == "MBI6023" else 16)
         self.loops = rows > 1 or chip == "MBI5035"
