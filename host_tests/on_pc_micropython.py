@@ -73,6 +73,9 @@ def main():
         canvas.pixel(3, 3, canvas.rgb(255, 255, 255))
         canvas.show()
         print("canvas", [canvas.panel[index][:3] for index in (3, 4, 15)])
+        with open("from_the_manual.py") as example:
+            exec(example.read(), {"mbiled": mbiled, "panel": canvas.panel})
+        assert (255, 130, 0, 0) in list(canvas.panel)[4:]
 
 
 main()

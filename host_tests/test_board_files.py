@@ -53,6 +53,8 @@ def test_only_the_ports_import_the_hardware():
 def test_the_neutral_files_give_the_same_on_pc_micropython(tmp_path):
     settings = json.loads((FIRMWARE / "panels" / "rgbw-tile-4x4.json").read_text()) | {"name": "Küche 💡"}
     (tmp_path / "panel.json").write_text(json.dumps(settings, ensure_ascii=False), encoding="utf-16")
+    manual = (FIRMWARE.parent / "docs" / "api.md").read_text()
+    (tmp_path / "from_the_manual.py").write_text(manual.split("```micropython")[1].split("```")[0])
     folders = [str(folder) for folder in (LIBRARY.parent, FIRMWARE, NEUTRAL_SCRIPT.parent)]
 
     def output(python):
