@@ -61,8 +61,8 @@ def live_board(panel_path: Path) -> Iterator[Rig]:
     def load(path: Any = "panel.json") -> Panel:
         return real_load(panel_path if str(path) in ("panel.json", "/panel.json") else path)
 
-    def show_and_draw(frames: Frames, *scale: int) -> None:
-        real_show(frames, *scale)
+    def show_and_draw(frames: Frames, *meter: Any) -> None:
+        real_show(frames, *meter)
         chain = next(chain for chain in rig.displays if getattr(chain, "frames", None) is frames)
         if isinstance(frames.painted_by, Panel):
             panels[chain] = frames.painted_by

@@ -1,12 +1,11 @@
 """Finds and checks a panel.json on the PC."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from mbiled.panel import Panel
-from mbiled.settings import SettingsError
+from mbiled.settings import SettingsError, files, schema
 from mbiled.settings.build import Plan
 from mbiled_host import electrical, paths
 from mbiled_host.errors import UserError
@@ -19,10 +18,6 @@ DEMO = "demo-16x16"
 class PanelFile:
     path: Path
     plan: Plan
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return self.plan.settings
 
     @property
     def side_files(self) -> list[str]:
@@ -40,20 +35,38 @@ def shipped_names() -> list[str]:
     return sorted(path.stem for path in SHIPPED.glob("*.json"))
 
 
-def read_panel_file(name: str | Path | None) -> PanelFile:
+def find_panel_file(name: str | Path | None) -> Path:
     """`name` is a path or a shipped panel. None means ./panel.json if there is one, or else the demo's."""
     if name is None:
-        name = "panel.json" if os.path.lexists("panel.json") else DEMO
-    path = Path(name)
-    if not os.path.lexists(path):
-        if str(name).removesuffix(".json") not in shipped_names():
-            raise UserError(f"{name}: there is no such file, nor shipped panel ({', '.join(shipped_names())})")
-        path = SHIPPED / f"{path.stem}.json"
+        name = "panel.json" if files.is_there("panel.json") else DEMO
+    if files.is_there(str(name)):
+        return Path(name)
+    if str(name).removesuffix(".json") not in shipped_names():
+        raise UserError(f"{name}: there is no such file, nor shipped panel ({', '.join(shipped_names())})")
+    return SHIPPED / f"{Path(name).stem}.json"
+
+
+def read_panel_file(name: str | Path | None) -> PanelFile:
+    path = find_panel_file(name)
+    mistakes: list[str] = []
     try:
-        plan = Plan(str(path))
+        settings = files.read(str(path))
+        mistakes += _package_mistakes(settings)
+        plan = Plan(str(path), settings)
     except SettingsError as error:
-        raise UserError(str(error)) from None
-    packages = electrical.PACKAGES[plan.values["chip"]]
-    if (package := plan.values.get("package")) not in (None, *packages):
-        raise UserError(f"{path}: thermal.package is {package!r}; it must be one of {', '.join(packages)}")
+        mistakes = error.mistakes + mistakes
+    if mistakes:
+        raise UserError(str(SettingsError(str(path), mistakes)))
     return PanelFile(path, plan)
+
+
+def _package_mistakes(settings: Any) -> list[str]:
+    """Only the PC knows the packages. What is not even text is left to Plan."""
+    try:
+        packages = electrical.PACKAGES[schema.tidy("chip", settings["chip"])]
+        package = schema.tidy("package", settings["thermal"]["package"])
+    except (KeyError, TypeError):
+        return []
+    if package in list(packages) or not isinstance(package, str):
+        return []
+    return [f"thermal.package is {package!r}; it must be one of {', '.join(packages)}"]

@@ -79,6 +79,18 @@ def test_outputs_that_no_pixel_uses_stay_the_users(rig):
         assert shown_levels(rig, panel)[14:17] == [65535, 777, 65535]
 
 
+def test_a_new_panel_clears_what_it_cannot_reach(rig):
+    large = make_panel(4, 4)
+    large.fill(0xFFFFFF)
+    large.show()
+    assert not any(shown_levels(rig, Panel(large.chain, 2, 2)))
+
+
+def test_a_misspelt_argument_lists_the_right_ones(rig):
+    with pytest.raises(TypeError, match=r"serpentin is not an argument of Panel.*serpentine"):
+        make_panel(1, serpentin=True)
+
+
 def test_single_colour_pixels_take_the_largest_component(rig):
     panel = make_panel(3, order="W", gamma=1)
     panel.blit(bytes([255, 0, 0, 1, 9, 2, 0, 0, 0]))
@@ -113,6 +125,7 @@ def test_rgbw_pixels_take_three_or_four_values(rig):
         (0, -1, ValueError, "0xRRGGBB"),
         (0, "red", TypeError, "the colour"),
         (0, None, TypeError, "the colour"),
+        (slice(0, 2), 0xFF0000, TypeError, "a colour for each pixel"),
         (slice(0, 2), [1], ValueError, "2 pixels"),
         (slice(0, 2), [1, (300, 0, 0)], ValueError, "0 to 255"),
     ],

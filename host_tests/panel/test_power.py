@@ -74,3 +74,13 @@ def test_raising_the_gain_dims_the_frame_on_show_first(rig):
     panel.chain.configure(gain=1.4)
     assert np.allclose(gain_when_dimmed, [OUTPUT_MA])
     assert 297 < measured_ma(rig, panel) <= 300
+
+
+def test_a_second_panel_does_not_disturb_the_budget_of_the_first(rig):
+    first = make_panel(4, 4, rext_ohms=700, max_ma=100)
+    first.fill(0xFFFFFF)
+    first.show()
+    Panel(first.chain, 4, 4).show()
+    first.chain.configure(gain=1.4)
+    first.show()
+    assert 99 < measured_ma(rig, first) <= 100

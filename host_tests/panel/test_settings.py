@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import mbiled
 from mbiled.settings import SettingsError, files
 from mbiled.settings.build import Plan
-from mbiled_host.panel_file import SHIPPED, shipped_names
+from mbiled_host.panel_file import SHIPPED, read_panel_file, shipped_names
 from panel.support import lit_by, shown_levels
 
 GOOD = {
@@ -21,7 +21,7 @@ GOOD = {
     "pins": {"sdi": 2, "dclk": 3, "le": 4, "gclk": 5},
     "clocks": {"dclk_hz": 21e6},
     "config": {"gain": 1.246, "gclk_double": True},
-    "chip_config": [{}, {"stagger": False}],
+    "chip_config": [{"_note": "as it is", "gain": None}, {"stagger": False}],
     "layout": {"width": 3, "height": 2, "serpentine": True},
     "wiring": {"order": "GRB"},
     "colour": {"gamma": 1, "brightness": 0.2},
@@ -95,7 +95,7 @@ def test_all_mistakes_come_together_and_no_pin_moves(rig):
         "layout.rotation is 45",
         'layout.serpentin is not a key; did you mean "serpentine"?',
         "colour.brightness is 50; it must be a number from 0 to 1",
-        "stream.hold is 'yes'",
+        "stream.hold is 'yes'; it must be true or false",
     ):
         assert expected in found
     assert len(found.splitlines()) == 10
@@ -123,12 +123,22 @@ def test_all_mistakes_come_together_and_no_pin_moves(rig):
         (changed(rext_ohms=None), "power.max_ma needs the chain's rext_ohms"),
         (changed(scan={"rows": 8, "row_pins": [8, 9]}), "scan.row_pins is [8, 9]; it must be 3 pins"),
         (changed(scan={"rows": 8}), "row_pins is None; it must be 3 pins"),
+        (changed(pins={"sdi": "8 9 10"}), "pins.sdi is '8 9 10'"),
+        (changed(layout={"height": 0, "interleave": 2}), "layout.height is 0"),
+        (changed(wiring={"colours_by": "lane"}), "wiring.colours_by is 'lane', which needs a lane for each of 3"),
         ([], "one JSON object"),
     ],
 )
 def test_one_mistake_is_reported_once(rig, settings, expected):
     (found,) = mistakes(settings)
     assert expected in found
+
+
+@pytest.mark.parametrize(
+    "other", [{"layout": {"width": "four"}}, {"pins": {"sdo": 99}}, {"colour": {"white_balance": [255, 1, 1]}}]
+)
+def test_a_wrong_size_hides_no_other_mistake(rig, other):
+    assert len(mistakes(changed(chips="3", **other))) == 2
 
 
 JSON_VALUES = st.recursive(
@@ -181,6 +191,13 @@ def test_saving_keeps_everything(path):
     assert os.listdir(path.parent) == ["panel.json"]
 
 
+def test_saving_follows_a_link(path):
+    path.with_name("real.json").write_text("{}")
+    path.symlink_to("real.json")
+    files.save(str(path), GOOD)
+    assert path.is_symlink() and files.read(str(path.with_name("real.json"))) == GOOD
+
+
 def test_a_failed_save_leaves_the_old_file(path, monkeypatch):
     path.write_text("old")
 
@@ -196,3 +213,4 @@ def test_a_failed_save_leaves_the_old_file(path, monkeypatch):
 def test_a_save_cut_between_remove_and_rename_is_still_read(path):
     path.with_name("panel.json.new").write_text(json.dumps(GOOD))
     assert files.read(str(path)) == GOOD
+    assert read_panel_file(path).plan.settings == GOOD

@@ -32,7 +32,7 @@ LIGHTS = {
 
 def test_every_shipped_panel_is_listed_here_and_marked_as_an_example():
     assert shipped_names() == sorted(LIGHTS)
-    assert all(read_panel_file(name).settings["example"] for name in LIGHTS)
+    assert all(read_panel_file(name).plan.values["example"] for name in LIGHTS)
 
 
 @pytest.mark.parametrize("name", LIGHTS)

@@ -35,7 +35,9 @@ def choice(name: str, value: "Any", choices: tuple) -> "Any":
 
 
 def flag(name: str, value: object) -> bool:
-    return choice(name, value, (False, True))
+    if value in (False, True):
+        return bool(value)
+    raise refusal(name, value, "true or false")
 
 
 def sequence(name: str, value: "Any", fewest: int, most: int) -> "Any":

@@ -8,6 +8,10 @@ if TYPE_CHECKING:
     from typing import Any
 
 NO_LED = -1
+_ARGUMENTS = (
+    "order, gamma, brightness, white_balance, correction, max_ma, auto_write, colours_by, unused, channels, "
+    "serpentine, rotation, mirror_x, mirror_y, tile, tile_serpentine, interleave, map"
+)
 
 
 def leds(
@@ -23,11 +27,14 @@ def leds(
     tile_serpentine: bool = False,
     interleave: int = 1,
     map: "Any" = None,
+    **unknown: object,
 ) -> "Iterator[int]":
     """Check the arguments now, and return the LED of each pixel, row by row.
 
     The steps, in order: mirror, turn clockwise, find the tile, find the place in the tile, look that up in `map`.
     """
+    for name in unknown:
+        raise TypeError(f"{name} is not an argument of Panel; it takes {_ARGUMENTS}")
     checks.whole("width", width, 1, 65535)
     checks.whole("height", height, 1, 65535)
     checks.flag("serpentine", serpentine)

@@ -82,6 +82,8 @@ class Panel:
         self.slots = painter.fold(self.chain, self._count, *mapping)
         self._painter = painter.Painter(self._pixels, self._colours, self.slots, factors)
         self._make_tables()
+        if self._frames.painted_by is not None:  # an earlier Panel's outputs may be beyond this one's reach
+            self.chain.fill(0)
 
     def __len__(self) -> int:
         return self._count
@@ -168,7 +170,7 @@ class Panel:
             self._painter.changed = None
         self._painter.paint(frames.levels)
         frames.painted_by = self
-        frames.show(self._meter.scale() if self._meter else FULL_SCALE)
+        frames.show(self._meter)
 
     write = show
 
@@ -214,7 +216,6 @@ class Panel:
         self._check_budget(max_ma)
         self._max_ma = max_ma
         self._meter: Meter | None = None if max_ma is None else self._new_meter()
-        self.chain.before_current_changes = None if max_ma is None else self._keep_within_budget
 
     @property
     def current_ma(self) -> float | None:
@@ -231,14 +232,6 @@ class Panel:
         from mbiled.power import Meter
 
         return Meter(self.chain, self._max_ma)
-
-    def _keep_within_budget(self) -> None:
-        """The gain is about to change: if that would break the budget, dim the frame on show first."""
-        self._meter = self._new_meter()
-        scale = self._meter.scale()
-        if scale < self._frames.scale:
-            self._frames.show(scale)
-            self.chain.wait()
 
     def _check_budget(self, max_ma: float | None) -> None:
         if max_ma is not None:
@@ -282,6 +275,8 @@ class Panel:
 
     def _set_slice(self, key: slice, values: "Any") -> None:
         indices = range(self._count)[key]
+        if isinstance(values, int):
+            raise checks.refusal("a slice's value", values, "a list with a colour for each pixel", TypeError)
         pixels = [self._parse(value) for value in values]
         if len(pixels) != len(indices):
             raise ValueError(f"the slice has {len(indices)} pixels, but {len(pixels)} colours were given")

@@ -13,10 +13,16 @@ _WEIGHT_BITS = 9
 
 
 class Meter:
-    """Made for the chain's present config. A frame costs only small integers, which a board need not allocate."""
+    """A frame costs only small integers, which a board need not allocate."""
 
     def __init__(self, chain: "Chain", max_ma: float | None) -> None:
+        self._chain = chain
         self._frames = chain.frames
+        self._max_ma = max_ma
+        self._weigh_chips()
+
+    def _weigh_chips(self) -> None:
+        chain = self._chain
         groups: Any = [(chain.output_ma(group[0]),) + group[1:] for group in chain.current_groups()]
         top_ma = max(group[0] for group in groups)
         if min(group[0] for group in groups) == top_ma:
@@ -24,7 +30,8 @@ class Meter:
         # Weights are rounded up, so that the estimate is never low.
         self._groups = [(-int(-(1 << _WEIGHT_BITS) * (group[0] / top_ma) // 1),) + group[1:] for group in groups]
         self._ma_per_step = top_ma * chain.step_duty
-        self._budget_steps = None if max_ma is None else int(max_ma / self._ma_per_step)
+        self._budget_steps = int((self._max_ma or 0) / self._ma_per_step)
+        self._config_changes = self._frames.config_changes
 
     def current_ma(self) -> float:
         levels = self._frames.levels
@@ -34,10 +41,8 @@ class Meter:
         return self._load_steps(levels) * self._ma_per_step
 
     def scale(self) -> int:
-        budget = self._budget_steps
-        if budget is None:
-            return FULL_SCALE
         load = self._load_steps(self._frames.levels)
+        budget = self._budget_steps
         if load <= budget:
             return FULL_SCALE
         while load >> 30 - SCALE_BITS:
@@ -46,6 +51,8 @@ class Meter:
         return (budget << SCALE_BITS) // load
 
     def _load_steps(self, levels: "Any") -> int:
+        if self._config_changes != self._frames.config_changes:
+            self._weigh_chips()
         load = 0
         for weight, first, end, step in self._groups:
             total = kernels.total(levels, first, end, step)

@@ -39,11 +39,15 @@ def outputs(
         listed = _checked(channels, colours, len(chain))
         return len(listed), lambda led, place: listed[led][place]
 
+    leds = len(chain) // per_chip * count // (run * colours) * run
+    if not leds and colours_by != "output":
+        raise ValueError(f"colours_by is {colours_by!r}, which needs a {colours_by} for each of {colours} colours")
+
     def channel(led: int, place: int) -> int:
         number = (led // run * colours + place) * run + led % run
         return number // count * per_chip + used[number % count]
 
-    return len(chain) // per_chip * count // (run * colours) * run, channel
+    return leds, channel
 
 
 def _checked(channels: "Any", colours: int, count: int) -> list:

@@ -61,7 +61,6 @@ class Chain:
         self._length = self._channels * self.lanes * self.rows
         if self._length > _MAX_CHANNELS:
             raise ValueError(f"chips, lanes and rows make {self._length} channels; the most is {_MAX_CHANNELS}")
-        self.before_current_changes: Callable[[], None] | None = None
         self._machines: list[Machine] = []
 
     def __len__(self) -> int:
@@ -82,6 +81,8 @@ class Chain:
             frames.levels[self._slot(index)] = self._stored(level)
             return
         indices = range(self._length)[index]
+        if isinstance(level, int):
+            raise checks.refusal("a slice's value", level, "a list with a level for each channel", TypeError)
         stored = array("H", (self._stored(each) for each in level))
         if len(stored) != len(indices):
             raise ValueError(f"the slice has {len(indices)} channels, but {len(stored)} levels were given")

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from mbiled.ports.machine import Machine
+    from mbiled.power import Meter
 
 _AT_START = array("I", [0])
 
@@ -27,7 +28,9 @@ class Frames:
 
     def __init__(self, count: int, run: int, shift: int, spread: tuple | None, loops: bool) -> None:
         self.levels = zeros("H", count + 1)  # the last slot takes what no LED shows
-        self.scale = FULL_SCALE  # of the latest frame
+        self.scale = FULL_SCALE  # of the latest frame,
+        self.meter: Meter | None = None  # and the power limit that set it
+        self.config_changes = 0
         self.painted_by: object = None  # the Panel that wrote the levels last
         self.owed: Callable[[], None] | None = None  # sends a config that the chips may lack, and clears this
         self._scratch = zeros("H", count if spread else 0)
@@ -44,13 +47,15 @@ class Frames:
         self._encode(buffers[self._front], self.scale)
         self.buffers = buffers
 
-    def show(self, scale: int = FULL_SCALE) -> None:
+    def show(self, meter: "Meter | None" = None) -> None:
+        scale = FULL_SCALE if meter is None else meter.scale()
         if not self._delivered:
             self.resume()
         self.machine.wait_started()
         back = self._front ^ 1
         self._encode(self.buffers[back], scale)
         self.scale = scale
+        self.meter = meter
         self._delivered = False
         self._front = back
         self.resume()
@@ -87,7 +92,7 @@ class Frames:
         """A Panel may outlive its chain, and must not keep the RAM."""
         self.levels = self._scratch = array("H")
         self.buffers = (self.levels, self.levels)
-        self.painted_by = self.owed = None
+        self.painted_by = self.owed = self.meter = None
         self.machine = None  # type: ignore[assignment]  # it holds the last two buffers
 
     def _encode(self, buffer: array, scale: int) -> None:

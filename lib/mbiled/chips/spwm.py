@@ -115,8 +115,10 @@ class SpwmChain(Chain):
         words = self._changed_config(chip, fields)
         try:
             self._config = words
-            if self.before_current_changes:
-                self.before_current_changes()
+            frames.config_changes += 1
+            if frames.meter and frames.meter.scale() < frames.scale:  # dim first what the new gain would overload
+                frames.show(frames.meter)
+                self.wait()
             self._write_config()
         except BaseException:
             frames.owed = self._write_config

@@ -10,7 +10,7 @@ NO_STATE_MACHINE = "no free PIO state machine: deinit() something else that uses
 NO_PROGRAM_MEMORY = "no room in PIO program memory: deinit() something else that uses PIO"
 NO_DMA_CHANNEL = "no free DMA channel: close something else that uses DMA"
 
-_TICKS_MASK = (1 << 29) - 1  # both runtimes' millisecond counters agree below this bit
+TICKS_MASK = (1 << 29) - 1  # both runtimes' millisecond counters agree below this bit
 
 
 class Machine:
@@ -61,5 +61,5 @@ class Machine:
             return
         began_ms = self._ticks_ms()
         while not condition(self):
-            if (self._ticks_ms() - began_ms) & _TICKS_MASK > self.timeout_ms and not condition(self):
+            if (self._ticks_ms() - began_ms) & TICKS_MASK > self.timeout_ms and not condition(self):
                 raise RuntimeError("the transfer has stalled: other code took over its state machine or DMA channel")

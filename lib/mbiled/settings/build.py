@@ -12,8 +12,16 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_SIZES = ("chips", "sdi", "rows", "width", "height", "order", "colours_by", "unused", "channels", "rotation")
-_DEPEND_ON_SIZES = ("width", "sdo", "row_pins", "subperiods", "tile", "map", "channels", "correction", "white_balance")
+# A refusal that has one of these phrases is no news once one of its keys has been refused.
+_SIZES = ("chips", "sdi", "rows", "width", "height", "order", "colours_by", "unused", "channels")
+_CONSEQUENCES = {
+    "width x height": _SIZES,
+    "colours_by is": ("chips", "sdi", "rows", "order"),
+    "a list of": _SIZES,
+    "from -1 to": _SIZES,
+    "that divide": ("width", "height", "rotation", "tile"),
+    "interleave is": ("width", "height", "rotation", "tile"),
+}
 
 
 def load(path: "Any" = "panel.json") -> Panel:
@@ -66,7 +74,7 @@ class Plan:
 
     def _gather(self, section: str, entries: dict) -> None:
         for key, value in entries.items():
-            if value is None or key[:1] in ("_", "$"):  # null leaves the default; the others are comments
+            if schema.is_ignored(key, value):
                 continue
             if not section and key and key in self._known:
                 if isinstance(value, dict):
@@ -143,7 +151,8 @@ class Plan:
                 if not named:
                     raise SettingsError(self.path, self._mistakes or [str(error)])
                 follows = any(word in self._failed and word != "vdd" for word in words)
-                follows = follows or (named[0] in _DEPEND_ON_SIZES and any(key in self._failed for key in _SIZES))
+                for phrase, causes in _CONSEQUENCES.items():
+                    follows = follows or (phrase in str(error) and any(key in self._failed for key in causes))
                 self._refuse(named[0], None if follows else str(error))
 
     def _check_chip_configs(self, chain: "Any") -> None:
@@ -163,7 +172,8 @@ class Plan:
             raise checks.refusal(
                 "chip_config", configs, "a list with an object of config fields for each chip", TypeError
             )
-        return [(at, {key: schema.tidy(key, fields[key]) for key in fields}) for at, fields in enumerate(configs)]
+        kept = [[(key, value) for key, value in each.items() if not schema.is_ignored(key, value)] for each in configs]
+        return [(at, {key: schema.tidy(key, value) for key, value in fields}) for at, fields in enumerate(kept)]
 
     def _arguments(self, sections: "Any") -> dict:
         arguments = {key: value for key, value in self.values.items() if self._section_of[key] in sections}

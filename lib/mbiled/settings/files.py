@@ -16,6 +16,10 @@ _LARGEST_BYTES = 4_000_000
 _LINE_WIDTH = 100
 
 
+def is_there(path: str) -> bool:
+    return _exists(path) or _exists(path + _DRAFT)
+
+
 def read(path: str) -> "Any":
     try:
         # FAT has no atomic rename: a save that was cut there leaves only the complete draft.
@@ -33,6 +37,8 @@ def read(path: str) -> "Any":
 
 def save(path: str, settings: dict) -> None:
     text = dumps(settings)
+    if hasattr(os, "path"):  # a PC's file may be a link, which a rename would replace
+        path = os.path.realpath(path)
     try:
         with open(path + _DRAFT, "wb") as file:
             file.write(text.encode())

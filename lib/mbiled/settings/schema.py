@@ -79,10 +79,19 @@ def tidy(key: str, value: "Any") -> "Any":
     text = value.strip().lower()
     if key in ("sdi", "sdo", "dclk", "clk", "cki", "le", "gclk", "oe", "row_pins"):
         digits = text[4:] if text.startswith("gpio") else text[2:] if text.startswith("gp") else text
-        return int(digits) if digits.strip() and all(char in " 0123456789" for char in digits) else value
-    if key == "raw" and len(text) > 2 and text[:2] == "0x" and all(char in "0123456789abcdef" for char in text[2:]):
+        return int(digits) if _is_numeral(digits.strip(), "0123456789") else value
+    if key == "raw" and text[:2] == "0x" and _is_numeral(text[2:], "0123456789abcdef"):
         return int(text, 16)
     return text if key in _WORDS else text.upper() if key in ("chip", "order", "package") else value
+
+
+def _is_numeral(text: str, digits: str) -> bool:
+    return 0 < len(text) < 10 and all(char in digits for char in text)
+
+
+def is_ignored(key: str, value: object) -> bool:
+    """null leaves the default, and a key that starts with _ or $ is a comment."""
+    return value is None or key[:1] in ("_", "$")
 
 
 def check_other(key: str, value: object) -> None:
@@ -92,7 +101,7 @@ def check_other(key: str, value: object) -> None:
     elif key in ("name", "note", "package") and not isinstance(value, str):
         raise checks.refusal(key, value, "text in quotes")
     elif key in ("vds", "ambient_c", "idle_s"):
-        low, high = {"vds": (0, 17), "ambient_c": (-40, 85), "idle_s": (0.1, 3600)}[key]
+        low, high = {"vds": (0, 17), "ambient_c": (-40, 85), "idle_s": (0.1, 86_400)}[key]
         checks.number(key, value, low, high)
 
 
