@@ -2,6 +2,7 @@
 
 import json
 import time
+from pathlib import Path
 
 import pytest
 
@@ -65,6 +66,30 @@ def test_answers_that_are_not_saved_are_printed(rig, path, monkeypatch, capsys, 
     assert json.loads(said[said.index("{") :])["wiring"]["channels"][1] == [-1, 0, -1]
     assert files.read(path) == SETTINGS
     assert not rig.duty(list(rig.displays)[-1]).any()
+
+
+def test_a_file_that_goes_bad_during_a_walk_costs_no_answers(rig, path, monkeypatch, capsys):
+    panel, typed = mbiled.load(path), ["1 0 g", "done"]
+
+    def answer(prompt):
+        Path(path).write_text("{")
+        return typed.pop(0)
+
+    monkeypatch.setattr("builtins.input", answer)
+    assert not walker.walk(panel, path)
+    assert "[-1, 0, -1]" in capsys.readouterr().out and Path(path).read_text() == "{"
+    with pytest.raises(ValueError, match="not valid JSON"):
+        walker.walk(panel, path)
+
+
+def test_an_animation_lasts_its_seconds_however_slow_a_frame_is(rig, monkeypatch):
+    panel = make_panel(3)
+    monkeypatch.setattr(time, "sleep", lambda seconds: None)
+    monkeypatch.setattr(time, "monotonic_ns", lambda: panel.wait() or rig.display.frames * 250_000_000)
+    frames = rig.display.frames
+    patterns.chase(panel, 1)
+    panel.wait()
+    assert rig.display.frames - frames == 4 + 1  # and the dark one
 
 
 def test_a_bad_file_says_what_to_mend_and_keeps_the_running_panel(rig, path, monkeypatch, capsys):

@@ -3,6 +3,7 @@
 import time
 
 from mbiled import checks
+from mbiled.ports.machine import TICKS_MASK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
     from mbiled.panel import Panel
 
 BAR_COLOURS = (0xFF0000, 0x00FF00, 0x0000FF, 0xFFFFFF, 0xFFFF00, 0x00FFFF, 0xFF00FF, 0x404040)
-_FRAME_S = 1 / 30
+_FRAME_MS = 33
 
 
 def off(panel: "Panel") -> None:
@@ -56,13 +57,21 @@ def chase(panel: "Panel", seconds: float) -> None:
 
 def _animate(panel: "Panel", seconds: float, draw: "Callable[[int], None]") -> None:
     """However it ends, by Ctrl-C too, it ends dark."""
-    frames = max(1, round(checks.number("seconds", seconds, 0, 1_000_000) / _FRAME_S))
+    left_ms = 1000 * checks.number("seconds", seconds, 0, 1_000_000)
+    frame = 0
     try:
-        for frame in range(frames):
+        while left_ms > 0:
+            began_ms = _ticks_ms()
             draw(frame)
-            time.sleep(_FRAME_S)
+            time.sleep(max(0, _FRAME_MS - ((_ticks_ms() - began_ms) & TICKS_MASK)) / 1000)
+            left_ms -= (_ticks_ms() - began_ms) & TICKS_MASK
+            frame += 1
     finally:
         off(panel)
+
+
+def _ticks_ms() -> int:
+    return time.ticks_ms() if hasattr(time, "ticks_ms") else time.monotonic_ns() // 1_000_000
 
 
 def _show_columns(panel: "Panel", colour_of: "Callable[[int], int]") -> None:

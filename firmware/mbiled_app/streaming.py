@@ -3,6 +3,7 @@
 import sys
 
 from mbiled import checks
+from mbiled.ports.machine import TICKS_MASK
 from mbiled_app.receiver.parser import Parser
 
 TYPE_CHECKING = False
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
     from mbiled.panel import Panel
     from mbiled_app.receiver.counts import Counts
 
-_TICKS_MASK = (1 << 29) - 1  # CircuitPython's ticks wrap here, after six days; MicroPython's at a multiple
 _LONGEST_S = 86_400
 
 
@@ -83,14 +83,14 @@ class _Receiver:
             now_ms = link.ticks_ms()
             if counts.frames != frames:
                 frames, frame_ms = counts.frames, now_ms
-            elif (now_ms - frame_ms) & _TICKS_MASK >= self._idle_ms:
+            elif (now_ms - frame_ms) & TICKS_MASK >= self._idle_ms:
                 self._blank()
             # Only silence ends it: a sender of bad frames would otherwise be left typing at the prompt.
             if count:
                 byte_ms = now_ms
             elif wait_ms is not None:
                 had_sender = counts.frames or counts.cut_frames or counts.wrong_lengths
-                if (now_ms - byte_ms) & _TICKS_MASK >= (self._idle_ms if had_sender else wait_ms):
+                if (now_ms - byte_ms) & TICKS_MASK >= (self._idle_ms if had_sender else wait_ms):
                     return
 
     def _show(self, pixels: memoryview) -> None:

@@ -13,6 +13,7 @@ _NOTHING, _BACK, _DONE, _QUIT = "", "back", "done", "quit"
 
 def walk(panel: "Panel", path: str) -> bool:
     """Return whether the file was rewritten. Ctrl-C leaves it alone, and prints the answers so far."""
+    settings = Plan(path).settings  # a mistake in the file comes before the questions, not after
     colours = "".join(letter for letter in "RGBW" if letter in panel.order)
     answers: list[tuple | None] = []  # for each output so far: (pixel, colour), or None
     example = "0 0" if len(colours) == 1 else "0 0 r"
@@ -31,14 +32,19 @@ def walk(panel: "Panel", path: str) -> bool:
     for output, answer in enumerate(answers):
         if answer:
             channels[answer[0]][answer[1]] = output
-    settings = _rewired(files.read(path), panel, colours, channels)
+    try:  # it may have been edited meanwhile
+        settings = Plan(path).settings
+    except ValueError as error:
+        print(error)
+        finished = False
+    settings = _rewired(settings, panel, colours, channels)
     if finished:
-        Plan(path, settings)
         try:
+            Plan(path, settings)
             files.save(path, settings)
             print(f"Saved to {path}.")
             return True
-        except OSError as error:
+        except (OSError, ValueError) as error:
             print(f"Cannot write {path} ({error}).")
     print(f"Not saved. To use these answers, put this in {path}:")
     print(files.dumps(settings))

@@ -45,6 +45,7 @@ def test_another_system_clock_and_supply(tmp_path):
 
 def test_mistakes(tmp_path):
     assert_refused(mbiled("check", cwd=tmp_path), "no such file")
+    assert_refused(check(tmp_path, "--system-mhz", 20), "48 to 300")
     assert_refused(check(tmp_path, thermal={"package": "DIP"}), "GF, GP")
-    result = check(tmp_path, bits=13, vdd=4)
-    assert result.returncode == 1 and "2 mistakes" in result.stderr
+    result = check(tmp_path, bits=13, vdd=4, thermal={"package": "DIP"})
+    assert result.returncode == 1 and "3 mistakes" in result.stderr

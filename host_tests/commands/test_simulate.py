@@ -89,6 +89,7 @@ def test_sigrok_decodes_the_vcd(tmp_path):
         (["in.png", "--out", "out.bmp"], ".png or .gif"),
         (["in.png", "--out", "in.png"], "also uses that file"),
         (["in.png", "--vcd", "no/folder.vcd"], "cannot write"),
+        (["--vcd", "in.png"], "must end in .vcd"),
         (["--chip", "ws2812"], "MBI5042"),
         (["--size", "0x4"], "32x16"),
         (["--size", "500x500"], "1 to 1024"),

@@ -6,6 +6,7 @@ from typing import Any
 
 from mbiled.panel import Panel
 from mbiled_host import electrical
+from mbiled_host.errors import UserError
 from mbiled_host.panel_file import read_panel_file
 from mbiled_host.simulator import Board
 
@@ -17,12 +18,12 @@ _FLICKER_HZ = 200
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("panel", nargs="?", default="panel.json", help="a panel.json or the name of a shipped panel")
-    parser.add_argument(
-        "--system-mhz", type=int, default=125, choices=range(48, 301), metavar="MHZ", help="the board's clock (125)"
-    )
+    parser.add_argument("--system-mhz", type=int, default=125, metavar="MHZ", help="the board's clock (default: 125)")
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if not 48 <= arguments.system_mhz <= 300:
+        raise UserError(f"--system-mhz is {arguments.system_mhz}; it must be from 48 to 300")
     file = read_panel_file(arguments.panel)
     with Board(arguments.system_mhz * 1_000_000), file.build() as panel:
         print(f"{file.path} is valid.")

@@ -7,9 +7,10 @@ import traceback
 from pathlib import Path
 from unittest.mock import patch
 
+from mbiled.settings import SettingsError
 from mbiled_host.errors import UserError
 from mbiled_host.live import live_board
-from mbiled_host.panel_file import read_panel_file
+from mbiled_host.panel_file import find_panel_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,16 +23,18 @@ def run(arguments: argparse.Namespace) -> int:
     if not script.is_file():
         raise UserError(f"{script}: there is no such file")
     with (
-        live_board(read_panel_file(arguments.panel).path) as rig,
+        live_board(find_panel_file(arguments.panel)) as rig,
+        patch.object(sys, "argv", [str(script)]),
         patch.object(sys, "path", [str(script.resolve().parent), *sys.path]),
     ):
         try:
             runpy.run_path(str(script), run_name="__main__")
+        except SettingsError as error:
+            raise UserError(str(error)) from None
         except Exception as error:
             _print_from_the_script(error, script)
             return 1
-        if rig.violations:
-            raise UserError(f"the chips were driven out of their datasheet: {rig.violations[0]}")
+        rig.refuse_violations()
     return 0
 
 

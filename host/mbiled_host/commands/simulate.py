@@ -12,7 +12,7 @@ from typing import Any
 from tqdm import tqdm
 
 import mbiled
-from mbiled.settings import SettingsError
+from mbiled.settings import SettingsError, schema
 from mbiled.settings.build import Plan
 from mbiled_host import drawing, images
 from mbiled_host.errors import UserError
@@ -20,7 +20,6 @@ from mbiled_host.panel_file import PanelFile, read_panel_file
 from mbiled_host.simulator import Rig
 from mbiled_host.simulator.vcd import VcdRecorder
 
-_PINS = {"MBI5035": ("sdi", "clk", "le", "oe"), "MBI6023": ("sdi", "cki")}
 _DEFAULT_SIZE = (16, 16)
 _DEMO_REPEATS = 3
 
@@ -28,16 +27,18 @@ _DEMO_REPEATS = 3
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("image", nargs="?", metavar="IMAGE", help="a PNG, JPEG or GIF (default: a demo animation)")
     parser.add_argument("--out", type=Path, metavar="FILE", help="a .png or .gif to write (default: the terminal)")
-    parser.add_argument("--vcd", type=Path, metavar="FILE", help="also record the pins, for PulseView or sigrok-cli")
+    parser.add_argument(
+        "--vcd", type=Path, metavar="FILE", help="a .vcd to record the pins in, for PulseView or sigrok-cli"
+    )
     parser.add_argument("--panel", metavar="FILE", help="a panel.json or the name of a shipped panel")
     parser.add_argument("--chip", type=str.upper, choices=mbiled.CHIP_NAMES, help="without --panel (default: MBI5042)")
     parser.add_argument("--size", type=_size, metavar="WxH", help="without --panel (default: 16x16)")
-    parser.add_argument("--fit", choices=("contain", "cover", "stretch"), default="contain", help="(default: contain)")
+    parser.add_argument("--fit", choices=images.FITS, default="contain", help="(default: contain)")
 
 
 def run(arguments: argparse.Namespace) -> None:
     file = _panel_file(arguments)
-    _check_outputs(arguments, file.path)
+    _check_outputs(arguments)
     width, height = file.plan.values["width"], file.plan.values.get("height", 1)
     if arguments.image:
         frames = images.load_frames(arguments.image, width, height, arguments.fit)
@@ -57,8 +58,7 @@ def run(arguments: argparse.Namespace) -> None:
             _play(lights, durations_s, 1 if arguments.image else _DEMO_REPEATS)
         counted = f"{len(frames)} frame{'s' * (len(frames) > 1)}"
         print(f"{counted} through {panel.chain.description}, with {len(rig.violations)} datasheet violations")
-        if rig.violations:
-            raise UserError(f"the chips were driven out of their datasheet: {rig.violations[0]}")
+        rig.refuse_violations()
 
 
 def _size(text: str) -> tuple[int, int]:
@@ -78,7 +78,7 @@ def _panel_file(arguments: argparse.Namespace) -> PanelFile:
         "version": 1,
         "chip": chip,
         "chips": math.ceil(3 * width * height / getattr(mbiled, chip).outputs),
-        "pins": {name: 2 + index for index, name in enumerate(_PINS.get(chip, ("sdi", "dclk", "le", "gclk")))},
+        "pins": {name: 2 + index for index, name in enumerate(schema.sections(chip)["pins"]) if name != "sdo"},
         "layout": {"width": width, "height": height},
     }
     try:
@@ -87,14 +87,14 @@ def _panel_file(arguments: argparse.Namespace) -> PanelFile:
         raise UserError(str(error)) from None
 
 
-def _check_outputs(arguments: argparse.Namespace, panel_path: Path) -> None:
+def _check_outputs(arguments: argparse.Namespace) -> None:
     if arguments.out:
         drawing.check_output(arguments.out)
-    taken = {Path(path).resolve() for path in (arguments.image, panel_path) if path}
+    if arguments.vcd and arguments.vcd.suffix.lower() != ".vcd":
+        raise UserError(f"cannot write {arguments.vcd}: the name must end in .vcd")
     for path in filter(None, (arguments.out, arguments.vcd)):
-        if path.resolve() in taken:
-            raise UserError(f"cannot write {path}: this command also uses that file for something else")
-        taken.add(path.resolve())
+        if arguments.image and path.resolve() == Path(arguments.image).resolve():
+            raise UserError(f"cannot write {path}: this command also uses that file as its picture")
 
 
 @contextlib.contextmanager

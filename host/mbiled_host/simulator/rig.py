@@ -8,6 +8,7 @@ from unittest.mock import patch
 import numpy as np
 from numpy.typing import NDArray
 
+from mbiled_host.errors import UserError
 from mbiled_host.models import Display, Violation
 from mbiled_host.simulator.board import Board
 
@@ -51,6 +52,10 @@ class Rig:
     @property
     def violations(self) -> list[Violation]:
         return [violation for display in dict.fromkeys(self.displays.values()) for violation in display.violations]
+
+    def refuse_violations(self) -> None:
+        if self.violations:
+            raise UserError(f"the chips were driven out of their datasheet: {self.violations[0]}")
 
     def duty(self, chain: "Chain") -> NDArray[np.float64]:
         """The share of the time that each LED is lit, by the chain's index, once the last frame has arrived."""
