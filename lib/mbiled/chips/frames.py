@@ -68,6 +68,11 @@ class Frames:
         self.machine.wait_idle()
         return self.machine
 
+    def send(self, buffer: array) -> None:
+        """Pause, and send `buffer` once, to its last bit."""
+        self.pause().write(buffer)
+        self.machine.wait_idle()
+
     def resume(self) -> None:
         if self._delivered:
             return
@@ -83,10 +88,9 @@ class Frames:
         """Send one dark frame, and no more."""
         if self.owed:
             self.owed()
-        machine = self.pause()
+        self.pause()
         self._encode(self.buffers[0], 0)
-        machine.write(self.buffers[0])
-        machine.wait_idle()
+        self.send(self.buffers[0])
 
     def free(self) -> None:
         """A Panel may outlive its chain, and must not keep the RAM."""

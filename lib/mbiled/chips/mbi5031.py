@@ -63,9 +63,7 @@ class MBI5031(SpwmChain):
         if not all(self._field("counter_reset", word) for word in self._config):
             raise ValueError("reset_counter() needs configure(counter_reset=True) first")
         try:
-            data = frames.pause()
-            data.write(stream.lay_out(self._typecode, [self.command(_RESET_COUNTER)])[0])
-            data.wait_idle()
+            frames.send(stream.lay_out(self._typecode, [self.command(_RESET_COUNTER)])[0])
         finally:
             frames.resume()
 

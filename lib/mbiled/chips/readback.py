@@ -98,24 +98,20 @@ class Readback:
         chain._write_config()
         for filling in (0, 0xFFFF):  # a dead LE gives these back, and no config looks like both
             words = [filling] * len(chain._config)
-            self._send(stream.message(chain._typecode, [chain.words_then(READ_CONFIG)], words, chain.lanes))
+            chain.frames.send(stream.message(chain._typecode, [chain.words_then(READ_CONFIG)], words, chain.lanes))
             if any((word ^ sent) & ~chain.READ_ONLY_BITS for word, sent in zip(self._ask(()), chain._config)):
                 return False
         return True
 
     def _survives(self, pattern: int) -> bool:
         words = [pattern] * self._chain.chips
-        self._send(self._message([], stream.SHIFT, words))  # at the pace of a frame; reading is slower
+        self._chain.frames.send(self._message([], stream.SHIFT, words))  # at the pace of a frame; reading is slower
         return all(lane == words for lane in self._read([0] * len(words)))
 
     def _ask(self, commands: tuple) -> list[int]:
         chain = self._chain
         lanes = self._read([0] * chain.chips, [chain.command(le_clocks) for le_clocks in commands])
         return [word for lane in lanes for word in reversed(lane)]
-
-    def _send(self, message: "Any") -> None:
-        self._data.write(message)
-        self._data.wait_idle()
 
     def _read(self, words: list[int], commands: list | None = None) -> list[list[int]]:
         """Clock `words` into every lane, and return those that each SDO gave meanwhile."""

@@ -198,11 +198,8 @@ class SpwmChain(Chain):
         farthest_first: list[int] = []
         for first in range(0, len(self._config), self.chips):
             farthest_first.extend(reversed(self._config[first : first + self.chips]))
-        message = stream.message(self._typecode, segments, farthest_first, self.lanes)
-        data = self.frames.pause()
-        data.write(message)
+        self.frames.send(stream.message(self._typecode, segments, farthest_first, self.lanes))
         self.frames.owed = None
-        data.wait_idle()
 
     def _initialise_chips(self) -> None:
         # Chips that kept their power through a reset of the board may be in mid-frame. The first dark frame's
