@@ -13,6 +13,11 @@ OFF_ON = (False, True)
 ON_OFF = (True, False)
 
 
+def names(fields: dict) -> tuple:
+    """Every keyword that `configure` takes, for a chip with these FIELDS."""
+    return ("gain", "current_ma", "raw") + tuple(sorted(fields))
+
+
 def read(word: int, field: tuple) -> object:
     bits, values = field
     code = 0
@@ -48,7 +53,7 @@ def changes(chain: "SpwmChain", fields: dict) -> tuple[int, int]:
                 mask |= 1 << bit
                 word |= (code >> index & 1) << bit
         else:
-            known = ", ".join(["gain", "current_ma", "raw"] + sorted(chain.FIELDS))
+            known = ", ".join(names(chain.FIELDS))
             raise TypeError(f"{name} is not an argument or a config field of the {type(chain).__name__} ({known})")
     return mask, word
 

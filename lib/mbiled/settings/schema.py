@@ -2,6 +2,7 @@
 
 import mbiled
 from mbiled import checks
+from mbiled.chips import register
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -55,17 +56,13 @@ def sections(chip: str | None) -> dict[str, tuple]:
         own = dict(_BY_CHIP.get(name, _SPWM))
         if name not in _BY_CHIP:
             own[""] = ("chip_config",)
-            own["config"] = config_fields(name)
+            own["config"] = register.names(getattr(mbiled, name).FIELDS)
         for section, keys in own.items():
             known = found.get(section, ())
             found[section] = known + tuple(key for key in keys if key not in known)
     found.update(PANEL_SECTIONS)
     found.update(_OTHER_SECTIONS)
     return found
-
-
-def config_fields(chip: str) -> tuple:
-    return ("gain", "current_ma", "raw") + tuple(sorted(getattr(mbiled, chip).FIELDS))
 
 
 def tidy(key: str, value: "Any") -> "Any":
