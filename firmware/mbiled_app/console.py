@@ -26,11 +26,12 @@ def status() -> None:
     print(", ".join(f"{name} {hz / 1e6:.2f} MHz" for name, hz in sorted(chain.clocks_hz.items())))
     print(f"{chain.bits} bits, refreshed at {chain.refresh_hz:.0f} Hz; up to {chain.frame_hz:.0f} frames a second")
     print(f"gamma {shown.gamma}, white balance {shown.white_balance}")
-    if shown.current_ma is None:
+    current_ma = shown.current_ma
+    if current_ma is None:
         print("current unknown: give rext_ohms")
     else:
         limit = "" if shown.max_ma is None else f" of {shown.max_ma} mA{', limited' if shown.limited else ''}"
-        print(f"current {shown.current_ma:.0f} mA{limit}")
+        print(f"current {current_ma:.0f} mA{limit}")
 
 
 def bars() -> None:

@@ -62,7 +62,7 @@ def _read_settings(name: str | None) -> Settings:
     if name is None:
         name = str(paths.FIRMWARE / PANEL_FILE) if is_example else PANEL_FILE
     panel_file = read_panel_file(name)
-    return read_settings(Path(panel_file.path), panel_file.side_files, is_example)
+    return read_settings(panel_file.path, panel_file.side_files, is_example)
 
 
 def _flash_and_connect(arguments: argparse.Namespace) -> Board | None:
