@@ -21,8 +21,8 @@ bench: $(VENV)/installed-dev
 
 # Assembles pio/*.pio into lib/mbiled/assembled.py, and lists the board's files in package.json.
 generated: $(VENV)/installed-dev
-	$(BIN)/python -m mbiled_host.assemble
-	$(BIN)/python -m mbiled_host.deploy.package_json
+	$(BIN)/python -m mbiled_host.generate.assemble
+	$(BIN)/python -m mbiled_host.generate.package_json
 
 # The official builds that the firmware tests and the benchmark boot. Nothing else uses the network but pip.
 firmware-images:

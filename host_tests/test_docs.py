@@ -9,8 +9,8 @@ import pytest
 from mbiled import MBI5042
 from mbiled.settings import schema
 from mbiled.settings.build import Plan
-from mbiled_host.live import live_board
 from mbiled_host.paths import FIRMWARE, LIBRARY
+from mbiled_host.simulator.live import live_board
 from simulator.probe import Probe
 
 ROOT = FIRMWARE.parent

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
-from mbiled_host.drawing import Terminal, check_output, draw_leds, save_frames
 from mbiled_host.errors import UserError
+from mbiled_host.pictures.drawing import Terminal, check_output, draw_leds, save_frames
 
 # Linear light, and its sRGB code by IEC 61966-2-1.
 LIGHT = np.array([[[1, 0, 0], [0.5, 0.18, 0.002]], [[0, 0, 0], [1, 1, 1]], [[0, 0, 1], [0, 1, 0]]])

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from mbiled_host import images
 from mbiled_host.errors import UserError
-from mbiled_host.images import demo_frames, load_frames
+from mbiled_host.pictures import images
+from mbiled_host.pictures.images import demo_frames, load_frames
 
 RED, GREEN, BLUE, BLACK = [255, 0, 0], [0, 255, 0], [0, 0, 255], [0, 0, 0]
 

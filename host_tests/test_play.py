@@ -8,11 +8,11 @@ import pytest
 from ledfx_senders.encoders import encode_adalight
 from PIL import Image
 
-from mbiled_host import player
 from mbiled_host.cli import main
 from mbiled_host.commands import play
 from mbiled_host.deploy import ports
-from mbiled_host.images import Frame
+from mbiled_host.pictures.images import Frame
+from mbiled_host.streaming import player
 
 
 class Bench:

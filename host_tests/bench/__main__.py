@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from emulated import RUNTIMES, EmulatedBoard, library_files, require_image
-from mbiled_host.images import demo_frames
-from mbiled_host.panel_file import DEMO, read_panel_file
 from mbiled_host.paths import FIRMWARE
+from mbiled_host.pictures.images import demo_frames
+from mbiled_host.settings.panel_file import DEMO, read_panel_file
 from mbiled_host.simulator import Rig
 
 CHANNEL_US = 16 * 6 / 125  # 16 bits at 20.83 MHz

@@ -5,8 +5,8 @@ import sys
 import pytest
 
 from commands.support import assert_refused, mbiled
-from mbiled_host.panel_file import SHIPPED
 from mbiled_host.paths import FIRMWARE
+from mbiled_host.settings.panel_file import SHIPPED
 
 EXAMPLES = FIRMWARE.parent / "examples"
 EXPECTED = {  # of what each example draws or prints, where the output is no terminal

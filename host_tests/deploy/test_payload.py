@@ -3,10 +3,10 @@ import json
 import pytest
 
 from mbiled_host import paths
-from mbiled_host.deploy.package_json import PACKAGE_JSON, package_json_text
 from mbiled_host.deploy.payload import Settings, build_payload, read_settings
 from mbiled_host.deploy.runtime import CIRCUITPYTHON, MICROPYTHON, Runtime
 from mbiled_host.errors import UserError
+from mbiled_host.generate.package_json import PACKAGE_JSON, package_json_text
 
 # sys.implementation._mpy, as the boards report it.
 RP2040, RP2350_ARM, RP2350_RISCV = 0x1306, 0x1F06, 0x2F06
@@ -92,5 +92,5 @@ def test_a_side_file_stays_beside_the_panel_file(tmp_path, name):
 
 def test_package_json_is_in_step_with_the_tree():
     listed = json.loads(PACKAGE_JSON.read_text())
-    assert listed == json.loads(package_json_text()), "run: python -m mbiled_host.deploy.package_json"
+    assert listed == json.loads(package_json_text()), "run: python -m mbiled_host.generate.package_json"
     assert ["mbiled/__init__.py", "lib/mbiled/__init__.py"] in listed["urls"]

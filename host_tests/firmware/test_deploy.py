@@ -12,9 +12,9 @@ import sys
 import pytest
 
 from emulated import EmulatedBoard, require_image
-from mbiled_host.deploy.package_json import PACKAGE_JSON
 from mbiled_host.deploy.payload import Settings, build_payload
 from mbiled_host.deploy.runtime import MICROPYTHON, Runtime
+from mbiled_host.generate.package_json import PACKAGE_JSON
 from mbiled_host.models import Display
 
 pytestmark = pytest.mark.firmware

@@ -12,10 +12,10 @@ from serial.urlhandler import protocol_socket
 
 from emulated import BoardError, EmulatedBoard, library_files, require_image
 from emulated.server import Server
-from mbiled_host import player
 from mbiled_host.cli import main
 from mbiled_host.models import Display
 from mbiled_host.paths import FIRMWARE
+from mbiled_host.streaming import player
 
 pytestmark = pytest.mark.firmware
 
@@ -82,9 +82,11 @@ def play(booted, tmp_path, capsys, monkeypatch):
     Image.frombytes("RGB", (2, 2), KEYS).save(path)
     # The emulator is slow, and must not be taken for a lost board or a busy one.
     monkeypatch.setattr("mbiled_host.deploy.repl._TIMEOUT_S", 600)
-    monkeypatch.setattr("mbiled_host.remote_receiver._TIMEOUT_S", 600)
-    monkeypatch.setattr("mbiled_host.remote_receiver._PROMPT_S", 30)
-    monkeypatch.setattr("mbiled_host.remote_receiver._IDLE_S", 0.1 if booted.runtime == "circuitpython" else 1.5)
+    monkeypatch.setattr("mbiled_host.streaming.remote_receiver._TIMEOUT_S", 600)
+    monkeypatch.setattr("mbiled_host.streaming.remote_receiver._PROMPT_S", 30)
+    monkeypatch.setattr(
+        "mbiled_host.streaming.remote_receiver._IDLE_S", 0.1 if booted.runtime == "circuitpython" else 1.5
+    )
 
     def run(*options):
         with booted.serve() as url:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import mbiled
 from mbiled.settings import SettingsError, files
 from mbiled.settings.build import Plan
-from mbiled_host.panel_file import SHIPPED, read_panel_file, shipped_names
+from mbiled_host.settings.panel_file import SHIPPED, read_panel_file, shipped_names
 from panel.support import lit_by, shown_levels
 
 GOOD = {

@@ -3,8 +3,8 @@
 import pytest
 
 import mbiled
-from mbiled_host.panel_file import SHIPPED, read_panel_file, shipped_names
 from mbiled_host.paths import FIRMWARE
+from mbiled_host.settings.panel_file import SHIPPED, read_panel_file, shipped_names
 from panel.support import lit_by
 
 RED, GREEN, BLUE, WHITE = 0xFF0000, 0x00FF00, 0x0000FF, (0, 0, 0, 255)

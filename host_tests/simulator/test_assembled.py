@@ -1,4 +1,4 @@
-from mbiled_host import assemble
+from mbiled_host.generate import assemble
 
 
 def test_the_committed_words_are_those_of_the_pio_sources():

@@ -7,7 +7,7 @@ from typing import Any
 from mbiled.panel import Panel
 from mbiled_host import electrical
 from mbiled_host.errors import UserError
-from mbiled_host.panel_file import read_panel_file
+from mbiled_host.settings.panel_file import read_panel_file
 from mbiled_host.simulator import Board
 
 _BOARD_LOGIC_V = 3.3

@@ -17,7 +17,7 @@ from mbiled_host.deploy.install import install
 from mbiled_host.deploy.payload import PANEL_FILE, Settings, build_payload, read_settings
 from mbiled_host.deploy.plan import Plan, check_space, make_plan
 from mbiled_host.errors import UserError
-from mbiled_host.panel_file import read_panel_file
+from mbiled_host.settings.panel_file import read_panel_file
 
 _REPLACEABLE = ("main.py", "code.py", "boot.py", PANEL_FILE)
 _FIRST_START_S = 60.0  # a new runtime formats its flash, and then the PC has to mount it

@@ -7,10 +7,10 @@ import itertools
 import math
 from collections.abc import Iterable
 
-from mbiled_host import player
 from mbiled_host.deploy.ports import find_ports
-from mbiled_host.images import FITS, Frame, load_frames
-from mbiled_host.remote_receiver import RemoteReceiver
+from mbiled_host.pictures.images import FITS, Frame, load_frames
+from mbiled_host.streaming import player
+from mbiled_host.streaming.remote_receiver import RemoteReceiver
 
 _STILL_S = 5.0
 

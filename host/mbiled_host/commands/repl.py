@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from mbiled_host import paths
-from mbiled_host.live import live_board
-from mbiled_host.panel_file import read_panel_file
+from mbiled_host.settings.panel_file import read_panel_file
+from mbiled_host.simulator.live import live_board
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

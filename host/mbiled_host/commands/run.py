@@ -9,8 +9,8 @@ from unittest.mock import patch
 
 from mbiled.settings import SettingsError
 from mbiled_host.errors import UserError
-from mbiled_host.live import live_board
-from mbiled_host.panel_file import find_panel_file
+from mbiled_host.settings.panel_file import find_panel_file
+from mbiled_host.simulator.live import live_board
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

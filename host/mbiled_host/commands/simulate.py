@@ -14,9 +14,9 @@ from tqdm import tqdm
 import mbiled
 from mbiled.settings import SettingsError, schema
 from mbiled.settings.build import Plan
-from mbiled_host import drawing, images
 from mbiled_host.errors import UserError
-from mbiled_host.panel_file import PanelFile, read_panel_file
+from mbiled_host.pictures import drawing, images
+from mbiled_host.settings.panel_file import PanelFile, read_panel_file
 from mbiled_host.simulator import Rig
 from mbiled_host.simulator.vcd import VcdRecorder
 

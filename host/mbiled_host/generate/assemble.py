@@ -4,7 +4,7 @@ from pathlib import Path
 
 import adafruit_pioasm
 
-_CHECKOUT = Path(__file__).resolve().parents[2]
+_CHECKOUT = Path(__file__).resolve().parents[3]
 SOURCES = _CHECKOUT / "pio"
 TARGET = _CHECKOUT / "lib" / "mbiled" / "assembled.py"
 

@@ -1,4 +1,4 @@
-"""Writes the checkout's package.json, the list of files for `mip`: python -m mbiled_host.deploy.package_json"""
+"""Writes the checkout's package.json, the list of files for `mip`: python -m mbiled_host.generate.package_json"""
 
 import json
 

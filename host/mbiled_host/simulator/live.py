@@ -15,7 +15,8 @@ import mbiled
 from mbiled.chips.chain import Chain
 from mbiled.chips.frames import Frames
 from mbiled.panel import Panel
-from mbiled_host import drawing, paths
+from mbiled_host import paths
+from mbiled_host.pictures import drawing
 from mbiled_host.simulator import Rig
 from mbiled_host.simulator.micropython_names import micropython_names
 

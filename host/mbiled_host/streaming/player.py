@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterable
 
-from mbiled_host.images import Frame
+from mbiled_host.pictures.images import Frame
 
 _REPEAT_S = 0.4  # a picture that stays is sent again, or the receiver would go idle
 

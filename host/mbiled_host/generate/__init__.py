@@ -1,0 +1,1 @@
+"""Writes the checkout's generated files: `make generated`."""

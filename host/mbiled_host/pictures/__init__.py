@@ -1,0 +1,1 @@
+"""Reads pictures for a panel, and draws a simulated panel's light."""

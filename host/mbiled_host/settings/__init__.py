@@ -1,0 +1,1 @@
+"""panel.json on the PC."""

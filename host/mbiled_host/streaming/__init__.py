@@ -1,0 +1,1 @@
+"""Sends frames to a board over USB."""
