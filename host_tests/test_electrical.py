@@ -63,6 +63,28 @@ def test_dissipation_is_the_supply_and_the_outputs(chip, vdd, supply_ma, outputs
     assert watts == pytest.approx(supply_ma / 1000 * vdd + 0.020 * 0.5 * 1.5 * outputs, abs=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("chip", "current_ma", "volts"),
+    [
+        ("MBI5042", 0.65, 0.4),
+        ("MBI5042", 23.5, 0.7),
+        ("MBI5042", 45, 1.0),
+        ("MBI5043", 30, 1.0),
+        ("MBI5031", 90, 1.0),
+        ("MBI5035", 20, 0.2),
+        ("MBI5035", 40, 0.6),
+        ("MBI6023", 30, 0.84),
+    ],
+)
+def test_the_knee(chip, current_ma, volts):
+    assert electrical.min_vds(chip, current_ma) == pytest.approx(volts)
+
+
+def test_the_most_that_an_output_may_carry():
+    assert [electrical.max_output_ma("MBI5043", package) for package in ("GM", "GP")] == [25, None]
+    assert [electrical.absolute_max_ma(chip) for chip in ("MBI5042", "MBI5043", "MBI5031")] == [45, 45, 100]
+
+
 def test_a_3v3_board_cannot_drive_a_5v_chip():
     assert electrical.logic_high_v("MBI5042", 5.0) == pytest.approx(3.5)
     assert electrical.logic_high_v("MBI6023", 5.0) == pytest.approx(3.65)

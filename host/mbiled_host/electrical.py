@@ -24,6 +24,17 @@ _SHEETS = {
     "MBI6023": _Sheet(12, 0.61, 23, 0.73, {3.3: {680: 15}, 5.0: {680: 20}}),
 }
 
+# "Load Supply Voltage": output current in mA -> the least VDS that keeps it constant.
+_KNEES_V: dict[str, dict[float, float]] = {
+    "MBI5042": {2: 0.4, 45: 1.0},
+    "MBI5043": {2: 0.4, 30: 1.0},
+    "MBI5031": {5: 0.4, 90: 1.0},
+    "MBI5035": {20: 0.2, 40: 0.6},
+    "MBI6023": {30: 0.84},
+}
+_ABSOLUTE_MAX_MA = {"MBI5042": 45, "MBI5043": 45, "MBI5031": 100, "MBI5035": 50, "MBI6023": 45}
+_PACKAGE_MAX_MA = {("MBI5043", "GM"): 25}
+
 # Junction-to-ambient thermal resistance in °C/W, on the JESD51 test board.
 PACKAGES = {
     "MBI5042": {"GF": 49.69, "GP": 61.56, "GTS": 35.45, "GFN": 40.01},
@@ -43,6 +54,28 @@ def output_ma(chip: str, rext_ohms: float, gain: float = 1.0) -> float:
 def rext_ohms(chip: str, current_ma: float, gain: float = 1.0) -> float:
     """Return the resistor that sets each output to `current_ma`."""
     return _millivolts(chip, gain) / _positive("current_ma", current_ma)
+
+
+def min_vds(chip: str, current_ma: float) -> float:
+    """Return the least voltage across an output that keeps its current constant.
+
+    The sheet's figures are interpolated by current, and held level beyond the first and last.
+    """
+    _sheet(chip)
+    knees_v = _KNEES_V[chip]
+    return float(np.interp(_positive("current_ma", current_ma), list(knees_v), list(knees_v.values())))
+
+
+def max_output_ma(chip: str, package: str) -> float | None:
+    """Return the most that an output may carry in this package, or None if the package sets no limit of its own."""
+    _thermal_resistance(chip, package)
+    return _PACKAGE_MAX_MA.get((chip, package))
+
+
+def absolute_max_ma(chip: str) -> float:
+    """Return the output current beyond which the chip may be damaged."""
+    _sheet(chip)
+    return _ABSOLUTE_MAX_MA[chip]
 
 
 def dissipation_w(chip: str, *, current_ma: float, vds: float, vdd: float, duty: float = 1.0) -> float:

@@ -56,7 +56,7 @@ def test_gclk_shift_delays_the_pulse(code, shift):
 
 
 def test_doubling_is_set_chip_by_chip():
-    bench = Bench("MBI5043", 2)
+    bench = Bench("MBI5042", 2)
     bench.configure(0x02B8, 0x02B0)
     bench.frame([6400] * 32)
     assert bench.run_gclk(512) == [50] * 16 + [100] * 16
@@ -105,3 +105,62 @@ def test_single_edges_give_the_same_light_as_a_square_wave(config):
         single.set({GCLK: 0}, 70)
     assert single.display.on_time_ps(single.now).tolist() == wave.display.on_time_ps(single.now).tolist()
     assert (single.display.cycle_ps, single.broken) == (wave.display.cycle_ps, set())
+
+
+@pytest.mark.parametrize(("config", "expected"), [(0x02B0, [0, 1, 1, 1, 1, 0]), (0x02B8, [0, 1, 1, 0, 0, 0])])
+def test_the_mbi5043_lags_by_one_whole_gclk(config, expected):
+    bench = Bench("MBI5043")
+    bench.configure(config)
+    bench.frame(padded(4 * 64))
+    assert [bench.run_gclk(1)[0] for _ in range(6)] == expected
+
+
+@pytest.mark.parametrize("resets", [False, True])
+@pytest.mark.parametrize("single_edges", [False, True])
+def test_a_latch_may_need_gclk(resets, single_edges):
+    bench = loaded(padded(100 * 64, 0), latch_needs_gclk=True, latch_resets_counter=resets)
+    bench.run_gclk(70)
+    bench.frame(padded(0, 100 * 64))
+    assert (bench.display.levels[:2], bench.light_ps(10**9)[:2]) == ([0, 6400], [10**9, 0])
+    assert bench.display.counter_phases(bench.now) == [70]
+    if single_edges:
+        bench.set({GCLK: 1}, 50)
+        bench.set({GCLK: 0}, 50)
+    else:
+        bench.run_gclk(1)
+    assert (bench.lit(), bench.display.counter_phases(bench.now)) == ([1], [1 if resets else 71])
+    assert bench.run_gclk(200)[:2] == [0, 99 if resets else 29]
+
+
+def test_a_latch_that_needs_gclk_waits_for_the_running_wave_s_next_rise():
+    bench = loaded(padded(1000 * 64, 0), latch_needs_gclk=True, latch_resets_counter=True)
+    bench.load(padded(0, 1000 * 64))
+    bench.start_gclk()
+    bench.wait(1234)
+    bench.command(3)  # ends at 1534 ns
+    assert bench.light_ps(1010 * GCLK_PS)[:2] == [66_000, 1000 * GCLK_PS]
+    assert (bench.lit(), bench.display.counter_phases(bench.now + GCLK_PS)) == ([0], [1])
+
+
+def test_counter_phases_wrap_at_the_cycle():
+    bench = Bench("MBI5042", 2, counter_phase=65000)
+    bench.configure(0x02B0, 0x02B8)
+    bench.start_gclk()
+    assert bench.display.counter_phases(bench.now + 536 * GCLK_PS) == [0, 536]
+    assert Bench("MBI5035").display.counter_phases(0) == []
+
+
+def test_waves_single_edges_and_pauses_add_up_to_whole_cycles():
+    bench = loaded(padded(1, 63, 1000, 32768))
+    for _ in range(2):
+        for _ in range(16):
+            bench.run_gclk(4093)
+            for _ in range(3):
+                bench.set({GCLK: 1}, 50)
+                bench.set({GCLK: 0}, 50)
+                assert bench.display.cycle_ps == 65536 * GCLK_PS
+        bench.wait(700)
+        bench.set({GCLK: 0})
+        assert (bench.display.counter_phases(bench.now), bench.display.cycle_ps) == ([0], 65536 * GCLK_PS)
+    assert bench.display.on_time_ps(bench.now)[:4].tolist() == [2 * level * GCLK_PS for level in (1, 63, 1000, 32768)]
+    assert not bench.broken

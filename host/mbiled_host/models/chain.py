@@ -1,6 +1,7 @@
 """What every model of a chain of chips has in common."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -58,7 +59,18 @@ class Chain(ABC):
         self._log = log
         self._unit_gain_ma = np.resize([output_ma(self.NAME, ohms) for ohms in rext_ohms], self.channels)
         self._noise = 1
+        self._powered_ps = 0
         self._power_on()
+
+    def power_cycle(self, time_ps: int) -> None:
+        """Lose all state, on-time included, and be ready again at `time_ps`. Injected faults stay."""
+        self._readings = replace(self._readings, counter_phase=0)
+        self._powered_ps = time_ps
+        self._power_on()
+
+    @abstractmethod
+    def wake(self, levels: int) -> None:
+        """Take the levels that the GPIOs had when the chips became ready. A clock that is high has not risen."""
 
     @abstractmethod
     def _power_on(self) -> None:
@@ -86,6 +98,10 @@ class Chain(ABC):
     def cycle_ps(self) -> int | None:
         """The length of a whole PWM cycle at the present clock."""
         return None
+
+    def counter_phases(self, time_ps: int) -> list[int]:
+        """Return each chip's count within its PWM cycle, if it has a counter."""
+        return []
 
     def current_ma(self) -> Floats:
         """Return what each output sinks while it is on."""

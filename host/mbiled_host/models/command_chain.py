@@ -24,6 +24,11 @@ class Command(Enum):
     RESET_COUNTER = auto()
 
 
+def or_one_fewer(commands: dict[int, Command]) -> dict[int, Command]:
+    """The older chips take n - 1 clocks for n."""
+    return {clocks - fewer: command for clocks, command in commands.items() for fewer in (1, 0)}
+
+
 class CommandChain(ShiftChain):
     """A command is the number of rising DCLK edges while LE is high, and acts when LE falls."""
 
@@ -35,7 +40,7 @@ class CommandChain(ShiftChain):
     def _power_on(self) -> None:
         super()._power_on()
         self._configs = [self.POWER_ON_CONFIG] * self.chips
-        self._pwm = Pwm(self.chips, self.OUTPUTS, self._mode(self.POWER_ON_CONFIG), self._readings)
+        self._pwm = Pwm(self.chips, self.OUTPUTS, self._mode(self.POWER_ON_CONFIG), self._readings, self._powered_ps)
         self._buffers = [0] * self.OUTPUTS  # for each output, the shift register as it was latched
         self._data_latches = 0  # since the last global latch
         self._le_clocks = 0
@@ -53,6 +58,10 @@ class CommandChain(ShiftChain):
         """16, or 15 if the global latch carries the last word."""
 
     @property
+    def _commands(self) -> dict[int, Command]:
+        return self.COMMANDS
+
+    @property
     def levels(self) -> list[int]:
         return self._pwm.latched.tolist()
 
@@ -63,6 +72,9 @@ class CommandChain(ShiftChain):
     @property
     def cycle_ps(self) -> int | None:
         return self._pwm.cycle_ps
+
+    def counter_phases(self, time_ps: int) -> list[int]:
+        return self._pwm.counter_phases(time_ps)
 
     def on_time_ps(self, time_ps: int) -> Ints:
         return self._pwm.on_time_ps(time_ps)
@@ -93,7 +105,7 @@ class CommandChain(ShiftChain):
         self._le_clocks += 1
 
     def _le_fell(self, time_ps: int) -> bool:
-        command = self.COMMANDS.get(self._le_clocks)
+        command = self._commands.get(self._le_clocks)
         self._execute(command, time_ps)
         self._previous = command
         return command is Command.GLOBAL_LATCH
@@ -110,8 +122,10 @@ class CommandChain(ShiftChain):
             self._load_register(time_ps, self.configs)
         elif command is Command.WRITE_CONFIG:
             self._write_config(time_ps)
+        elif command is Command.RESET_COUNTER:
+            self._pwm.reset_counters(time_ps)
         elif command is None:
-            known = ", ".join(map(str, self.COMMANDS))
+            known = ", ".join(map(str, self._commands))
             self._log.record(Violation("unknown command", self._le_clocks, f"{known} clocks under LE", time_ps))
 
     def _next_output(self) -> int:

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .chain import SUPPLIES_V, Chain, Floats, Ints, Pins
+from .grey_clock import next_rise_ps
 from .mbi5031 import MBI5031
 from .mbi5035 import MBI5035
 from .mbi5042 import MBI5042
 from .mbi5043 import MBI5043
 from .mbi6023 import MBI6023
 from .readings import Readings
-from .rows import RowSwitches
+from .rows import NEVER_PS, RowSwitches
 from .violations import Log, Violation
 
 CHIPS: dict[str, type[Chain]] = {
@@ -32,6 +33,8 @@ class Display:
 
     Arrays of LEDs are flat: index = (row × lanes + lane) × channels + channel. Questions about light take any time
     from the latest pin event on, and assume that nothing happens in between; asking changes nothing.
+
+    `enable` is a GPIO that switches the board's power, and rests at its off level.
 
     `check_timing=False` suits an emulator whose edges come in the right order at the wrong times: it leaves the
     protocol checks on. The remaining keywords are the fields of `Readings`.
@@ -55,6 +58,8 @@ class Display:
         row_select: str = "binary",
         row_active_low: bool = False,
         row_off_ns: float = 0,
+        enable: int | None = None,
+        enable_active_low: bool = False,
         check_timing: bool = True,
         **readings: Any,
     ) -> None:
@@ -69,8 +74,9 @@ class Display:
         if len(resistors_ohms) not in (1, model.REXT_PINS):
             raise ValueError(f"the {chip} has {model.REXT_PINS} Rext, but rext_ohms is {rext_ohms!r}")
         sdi_pins, sdo_pins = _several(sdi), _several(sdo)
-        _check_pins(model, sdi_pins, sdo_pins, {"le": le, "gclk": gclk, "oe": oe}, (clock, *row_pins))
+        _check_pins(model, sdi_pins, sdo_pins, {"le": le, "gclk": gclk, "oe": oe}, (clock, enable, *row_pins))
 
+        self._readings = Readings(**readings)
         self._log = Log(check_timing)
         self._gclk = gclk
         self._sdo_pins = sdo_pins
@@ -82,7 +88,7 @@ class Display:
                 Pins._make((_mask(pin), *shared, _mask(*sdo_pins[lane : lane + 1]))),
                 vdd,
                 resistors_ohms,
-                Readings(**readings),
+                self._readings,
                 self._log,
             )
             for lane, pin in enumerate(sdi_pins)
@@ -92,9 +98,18 @@ class Display:
             rows, tuple(row_pins), row_select, row_active_low, round(row_off_ns * 1000), self._outputs_on_ps
         )
 
-        self.input_mask = _mask(*sdi_pins, clock, le, gclk, oe, *row_pins)
+        self.input_mask = _mask(*sdi_pins, clock, le, gclk, oe, enable, *row_pins)
         self.output_mask = _mask(*sdo_pins)
-        self.pull_up_mask = _mask(oe) | self._rows.resting_levels
+        self.pull_up_mask = _mask(oe) | self._rows.resting_levels | (_mask(enable) if enable_active_low else 0)
+
+        self._levels = self.pull_up_mask
+        self._enable_mask = _mask(enable)
+        self._enable_level = self._off_level = self._levels & self._enable_mask
+        self._gclk_wave_ps: tuple[int, int, int] | None = None  # the start, high and low times of a running wave
+        self._asleep = False  # the chips have no supply, or have not had it for long enough
+        self._wake_ps = NEVER_PS
+        if enable is not None:
+            self._switch_power(0)
 
         self.violations = self._log.violations
         self.warnings = self._log.warnings
@@ -108,6 +123,13 @@ class Display:
             rows.open_switches(time_ps)
         if levels & rows.mask != rows.levels:
             rows.pins_changed(time_ps, levels)
+        if levels & self._enable_mask != self._enable_level:
+            self._enable_level = levels & self._enable_mask
+            self._switch_power(time_ps)
+        if self._asleep and not self._wake(time_ps):
+            self._levels = levels
+            return
+        self._levels = levels
         latched = False
         for lane in self.lanes:
             if lane.pins_changed(time_ps, levels):
@@ -120,6 +142,10 @@ class Display:
     def clock_started(self, pin: int, time_ps: int, high_ps: int, low_ps: int) -> None:
         if pin == self._gclk:
             self._advance(time_ps)
+            self._gclk_wave_ps = time_ps, high_ps, low_ps
+            if self._asleep:
+                self._prepare_to_wake()
+                return
             for lane in self.lanes:
                 lane.gclk_started(time_ps, high_ps, low_ps)
         elif self.input_mask >> pin & 1:
@@ -128,6 +154,10 @@ class Display:
     def clock_stopped(self, pin: int, time_ps: int) -> None:
         if pin == self._gclk:
             self._advance(time_ps)
+            self._gclk_wave_ps = None
+            if self._asleep:
+                self._prepare_to_wake()
+                return
             for lane in self.lanes:
                 lane.gclk_stopped(time_ps)
 
@@ -145,18 +175,27 @@ class Display:
         return [config for lane in self.lanes for config in lane.configs]
 
     @property
+    def powered(self) -> bool:
+        """Whether the enable pin, if there is one, is on."""
+        return not self._enable_mask or self._enable_level != self._off_level
+
+    @property
     def selected_rows(self) -> list[int]:
         return list(self._rows.selected)
 
     @property
     def cycle_ps(self) -> int | None:
-        """The length of a whole PWM cycle at the present clock, or None if no clock runs."""
+        """The length of a whole PWM cycle at the clock's latest rate, without pauses; None if no clock has run."""
         return max((lane.cycle_ps for lane in self.lanes if lane.cycle_ps is not None), default=None)
+
+    def counter_phases(self, time_ps: int) -> list[int]:
+        """Return each chip's count within its PWM cycle, in the order of `configs`. It is 0 between whole cycles."""
+        self._check_not_past(time_ps)
+        return [phase for lane in self.lanes for phase in lane.counter_phases(time_ps)]
 
     def on_time_ps(self, time_ps: int) -> Ints:
         """Return how long each LED has conducted since power-on. An open LED counts as always having been open."""
-        if time_ps < self._time_ps:
-            raise ValueError(f"time_ps must not be before the latest event, at {self._time_ps}, but is {time_ps}")
+        self._check_not_past(time_ps)
         return (self._rows.on_time_ps(time_ps) * self._intact()).ravel()
 
     def lit(self, time_ps: int) -> NDArray[np.bool_]:
@@ -170,6 +209,39 @@ class Display:
     def _advance(self, time_ps: int) -> None:
         self._time_ps = time_ps
         self._rows.open_switches(time_ps)
+        if self._asleep:
+            self._wake(time_ps)
+
+    def _check_not_past(self, time_ps: int) -> None:
+        if time_ps < self._time_ps:
+            raise ValueError(f"time_ps must not be before the latest event, at {self._time_ps}, but is {time_ps}")
+
+    def _switch_power(self, time_ps: int) -> None:
+        self._rows.set_power(time_ps, self.powered)
+        if self._readings.enable_switches == "chips":
+            self._asleep = True
+            self._wake_ps = time_ps + round(self._readings.power_up_ms * 1e9) if self.powered else NEVER_PS
+            for lane in self.lanes:
+                lane.power_cycle(time_ps)
+            self._prepare_to_wake()
+
+    def _prepare_to_wake(self) -> None:
+        """Put the chips as they will be on waking if GCLK carries on as it is, so that the future can be asked for."""
+        if not self.powered:
+            return
+        for lane in self.lanes:
+            lane.power_cycle(self._wake_ps)
+            if self._gclk_wave_ps:
+                start_ps, high_ps, low_ps = self._gclk_wave_ps
+                lane.gclk_started(next_rise_ps(start_ps, high_ps + low_ps, self._wake_ps), high_ps, low_ps)
+
+    def _wake(self, time_ps: int) -> bool:
+        """Return whether the chips are listening by now."""
+        if time_ps >= self._wake_ps:
+            self._asleep = False
+            for lane in self.lanes:
+                lane.wake(self._levels)
+        return not self._asleep
 
     def _outputs_on_ps(self, time_ps: int) -> Ints:
         return np.concatenate([lane.on_time_ps(time_ps) for lane in self.lanes])
@@ -192,7 +264,11 @@ def _mask(*pins: int | None) -> int:
 
 
 def _check_pins(
-    model: type[Chain], sdi: Sequence[int], sdo: Sequence[int], controls: dict[str, int | None], others: Sequence[int]
+    model: type[Chain],
+    sdi: Sequence[int],
+    sdo: Sequence[int],
+    controls: dict[str, int | None],
+    others: Sequence[int | None],
 ) -> None:
     for name, pin in controls.items():
         if (pin is not None) != (name in model.CONTROL_PINS):

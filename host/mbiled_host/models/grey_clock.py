@@ -1,12 +1,16 @@
 """When the edges of GCLK come, whether as a square wave or one by one."""
 
+from collections import deque
 from collections.abc import Callable
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
 
 from .chain import Ints
 from .violations import LONG_AGO_PS
+
+_PERIODS_TO_MEASURE = 15  # fewer single edges than this only join two square waves
 
 
 class Edges(NamedTuple):
@@ -17,34 +21,52 @@ class Edges(NamedTuple):
     times_ps: Callable[[Ints], Ints]
 
 
+def next_rise_ps(start_ps: int, period_ps: int, time_ps: int) -> int:
+    """Return the first rising edge of a square wave at or after `time_ps`."""
+    return max(start_ps, time_ps + (start_ps - time_ps) % period_ps)
+
+
 class GreyClock:
     """Knows the edges since `forget()`. A square wave must start and stop right after a `forget()`."""
 
     def __init__(self) -> None:
         self.wave_ps: tuple[int, int] | None = None  # the high and low times, while a square wave runs
-        self.period_ps: int | None = None
         self.rise_ps = self.edge_ps = LONG_AGO_PS  # the latest ones, not kept up during a square wave
         self.single_edges_ps: list[int] = []
         self._single_rises_ps: list[int] = []
         self._wave_start_ps = 0
+        self._wave_period_ps: int | None = None
+        self._single_periods_ps: deque[int] = deque(maxlen=_PERIODS_TO_MEASURE)  # since the last square wave
+
+    @property
+    def period_ps(self) -> int | None:
+        """The period at which the clock runs, or last ran. Pauses do not count."""
+        if len(self._single_periods_ps) < (_PERIODS_TO_MEASURE if self._wave_period_ps else 1):
+            return self._wave_period_ps
+        return median_low(self._single_periods_ps)
+
+    def next_rise_ps(self, time_ps: int) -> int | None:
+        """Return when a running square wave next rises, at or after `time_ps`."""
+        return None if self.wave_ps is None else next_rise_ps(self._wave_start_ps, sum(self.wave_ps), time_ps)
 
     def start(self, time_ps: int, high_ps: int, low_ps: int) -> None:
         self.wave_ps = high_ps, low_ps
-        self.period_ps = high_ps + low_ps
+        self._wave_period_ps = high_ps + low_ps
+        self._single_periods_ps.clear()
         self._wave_start_ps = time_ps
 
     def stop(self, time_ps: int) -> None:
         if self.wave_ps and time_ps > self._wave_start_ps:
             self.rise_ps = time_ps - sum(self.wave_ps)
             self.edge_ps = time_ps - self.wave_ps[1]
-        self.wave_ps = self.period_ps = None
+        self.wave_ps = None
 
     def add_edge(self, time_ps: int, rising: bool) -> None:
         self.edge_ps = time_ps
         self.single_edges_ps.append(time_ps)
         if rising:
             if self.rise_ps != LONG_AGO_PS:
-                self.period_ps = time_ps - self.rise_ps
+                self._single_periods_ps.append(time_ps - self.rise_ps)
             self.rise_ps = time_ps
             self._single_rises_ps.append(time_ps)
 

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from .command_chain import Command, CommandChain
+from .command_chain import Command, CommandChain, or_one_fewer
 from .pwm import Mode
 from .violations import Limit, Violation
 from .waveforms import direct, scrambled_12
@@ -33,9 +33,8 @@ class MBI5031(CommandChain):
     NAME = "MBI5031"
     POWER_ON_CONFIG = 0x36AC
     MAX_LEVEL = 0x0FFF
-    COMMANDS: ClassVar = {
-        clocks - fewer: command
-        for clocks, command in {
+    COMMANDS: ClassVar = or_one_fewer(
+        {
             1: Command.DATA_LATCH,
             3: Command.GLOBAL_LATCH,
             5: Command.READ_CONFIG,
@@ -43,9 +42,8 @@ class MBI5031(CommandChain):
             9: Command.READ_ERRORS,
             11: Command.WRITE_CONFIG,
             13: Command.RESET_COUNTER,
-        }.items()
-        for fewer in (1, 0)
-    }
+        }
+    )
     SWITCHING: ClassVar = {
         "tSU0": (1, 1),
         "tSU1": (1, 1),
@@ -101,8 +99,6 @@ class MBI5031(CommandChain):
             self._detection_start_ps = time_ps
         elif command is Command.READ_ERRORS:
             self._read_errors(time_ps)
-        elif command is Command.RESET_COUNTER:
-            self._pwm.reset_counters(time_ps)
         else:
             super()._execute(command, time_ps)
 

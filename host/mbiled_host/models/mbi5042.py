@@ -2,15 +2,29 @@
 
 from typing import ClassVar
 
-from .command_chain import Command, CommandChain
+from .command_chain import Command, CommandChain, or_one_fewer
 from .pwm import Mode
 from .violations import Violation
 from .waveforms import scrambled_16
 
 _GCLK_SHIFTS = (0, 2, 4, 8)  # bits F and E
-_LOAD_16_ON_DIE_A = 1 << 15
 _HIGH_CURRENT = 1 << 9
 _DOUBLE_GCLK = 1 << 3
+
+# Die A has no public sheet: these are the MBI5031's, as a keyboard's driver uses them.
+_LOAD_16_ON_DIE_A = 1 << 15
+_COUNTER_RESET_ON_DIE_A = 1 << 11
+_MANUAL_SYNC_ON_DIE_A = 1 << 10
+_COMMANDS_ON_DIE_A = or_one_fewer(
+    {
+        1: Command.DATA_LATCH,
+        3: Command.GLOBAL_LATCH,
+        5: Command.READ_CONFIG,
+        11: Command.WRITE_CONFIG,
+        13: Command.RESET_COUNTER,
+        15: Command.ENABLE_WRITE,  # harmless, and not needed
+    }
+)
 
 
 class MBI5042(CommandChain):
@@ -19,6 +33,7 @@ class MBI5042(CommandChain):
     NAME = "MBI5042"
     POWER_ON_CONFIG = 0x02B0
     MAX_LEVEL = 0xFFFF
+    LAG_GCLKS: ClassVar[int] = 0  # whole periods by which the outputs follow the counter
     COMMANDS: ClassVar = {
         1: Command.DATA_LATCH,
         3: Command.GLOBAL_LATCH,
@@ -44,25 +59,33 @@ class MBI5042(CommandChain):
     }
 
     @property
-    def _has_loading_bit(self) -> bool:
+    def _is_die_a(self) -> bool:
         return self._readings.die == "A"
 
+    @property
+    def _commands(self) -> dict[int, Command]:
+        return _COMMANDS_ON_DIE_A if self._is_die_a else self.COMMANDS
+
     def _mode(self, config: int) -> Mode:
-        return Mode(
-            scrambled_16(self._readings.extra_counts),
-            doubled=bool(config & _DOUBLE_GCLK),
-            delay_counts=0 if self._has_loading_bit else _GCLK_SHIFTS[config >> 14],
-        )
+        waveform, doubled = scrambled_16(self._readings.extra_counts), bool(config & _DOUBLE_GCLK)
+        if self._is_die_a:
+            return Mode(
+                waveform,
+                doubled,
+                auto_sync=not config & _MANUAL_SYNC_ON_DIE_A,
+                resettable=bool(config & _COUNTER_RESET_ON_DIE_A),
+            )
+        return Mode(waveform, doubled, delay_counts=_GCLK_SHIFTS[config >> 14] + (self.LAG_GCLKS << doubled))
 
     def _gain(self, config: int) -> float:
         step = config >> 4 & 31
         return (33 + 3 * step) / 65 if config & _HIGH_CURRENT else (32 + 3 * step) / 256
 
     def _data_latches_per_frame(self, config: int) -> int:
-        return 15 if self._has_loading_bit and not config & _LOAD_16_ON_DIE_A else 16
+        return 15 if self._is_die_a and not config & _LOAD_16_ON_DIE_A else 16
 
     def _write_config(self, time_ps: int) -> None:
-        if self._previous is Command.ENABLE_WRITE:
+        if self._is_die_a or self._previous is Command.ENABLE_WRITE:
             super()._write_config(time_ps)
         else:
             self._log.record(Violation("write enable before a config write", 0, 1, time_ps))

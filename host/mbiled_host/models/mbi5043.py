@@ -12,8 +12,9 @@ class MBI5043(MBI5042):
     """
 
     NAME = "MBI5043"
+    LAG_GCLKS = 1  # the note under the switching tables
     SWITCHING: ClassVar = {**MBI5042.SWITCHING, "tPD0": (25, 25), "tPD2": (60, 50), "tw(L)": (20, 15)}
 
     @property
-    def _has_loading_bit(self) -> bool:
+    def _is_die_a(self) -> bool:
         return False

@@ -46,8 +46,8 @@ class MBI6023(Chain):
         self._format: Format | None = None
         self._lost = False  # ignoring the rest of a bad packet
 
-        self._pwm = Pwm(self.chips, self.OUTPUTS, self._mode(16), self._readings)
-        self._pwm.start_clock(0, _GCLK_HALF_PS, _GCLK_HALF_PS)
+        self._pwm = Pwm(self.chips, self.OUTPUTS, self._mode(16), self._readings, self._powered_ps)
+        self._pwm.start_clock(self._powered_ps, _GCLK_HALF_PS, _GCLK_HALF_PS)
         self._level_bits = [16] * self.chips
 
     @property
@@ -58,8 +58,14 @@ class MBI6023(Chain):
     def cycle_ps(self) -> int | None:
         return self._pwm.cycle_ps
 
+    def counter_phases(self, time_ps: int) -> list[int]:
+        return self._pwm.counter_phases(time_ps)
+
     def on_time_ps(self, time_ps: int) -> Ints:
         return self._pwm.on_time_ps(time_ps)
+
+    def wake(self, levels: int) -> None:
+        self._inputs = levels & self._input_mask
 
     def pins_changed(self, time_ps: int, levels: int) -> bool:
         changed = (levels ^ self._inputs) & self._input_mask

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ class Mode(NamedTuple):
 
     waveform: Waveform
     doubled: bool = False  # falling edges count too
-    delay_counts: int = 0  # GCLK shift
+    delay_counts: int = 0  # GCLK shift and lag
     auto_sync: bool = False
     resettable: bool = False  # obeys the reset command
     times_out: bool = False
@@ -46,25 +47,39 @@ class _Bank:
 class Pwm:
     """Every change first settles the on-time up to its own moment, so one window never spans a change."""
 
-    def __init__(self, chips: int, outputs: int, mode: Mode, readings: Readings) -> None:
+    def __init__(self, chips: int, outputs: int, mode: Mode, readings: Readings, start_ps: int) -> None:
         self.clock = GreyClock()
         self.latched: Ints = np.zeros(chips * outputs, np.int64)
-        self._shown = self.latched.copy()  # behind `latched` only while auto sync waits
+        self._accepted = self.latched  # behind `latched` only while a latch waits for GCLK
+        self._shown = self.latched.copy()  # behind `_accepted` only while auto sync waits
+        self._latch_waits = False
         self._outputs = outputs
         self._readings = readings
         self._banks = [_Bank(np.arange(chips * outputs), mode, readings.counter_phase)]
         self._blanked = False
-        self._settled_ps = 0
+        self._start_ps = self._settled_ps = start_ps
         self._settled_on_ps = self.latched.copy()
 
     @property
     def cycle_ps(self) -> int | None:
         """The cycle of the slowest chip."""
-        if self.clock.period_ps is None:
+        if (period_ps := self.clock.period_ps) is None:
             return None
-        return self.clock.period_ps * max(bank.mode.waveform.counts >> bank.mode.doubled for bank in self._banks)
+        return period_ps * max(bank.mode.waveform.counts >> bank.mode.doubled for bank in self._banks)
+
+    def counter_phases(self, time_ps: int) -> list[int]:
+        """Return each chip's count within its cycle."""
+        if self._latch_is_due(time_ps):
+            return self._after_latch().counter_phases(time_ps)
+        phases = np.zeros_like(self.latched)
+        for bank in self._banks:
+            edges = self.clock.edges(self._settled_ps, max(time_ps, self._settled_ps), bank.mode.doubled)
+            phases[bank.channels] = (bank.count + edges.number) % bank.mode.waveform.counts
+        return phases[:: self._outputs].tolist()
 
     def on_time_ps(self, time_ps: int) -> Ints:
+        if self._latch_is_due(time_ps):
+            return self._after_latch().on_time_ps(time_ps)
         on_ps = self._settled_on_ps.copy()
         if time_ps > self._settled_ps and not self._blanked:
             for bank in self._banks:
@@ -83,11 +98,22 @@ class Pwm:
     def clock_edge(self, time_ps: int, rising: bool) -> None:
         if time_ps - self.clock.edge_ps >= TIME_OUT_PS or len(self.clock.single_edges_ps) >= _MAX_SINGLE_EDGES:
             self._settle(time_ps)
+        if rising and self._latch_waits:
+            self._settle(time_ps)
+            self._accept_latch(time_ps)
         self.clock.add_edge(time_ps, rising)
 
     def latch(self, time_ps: int, levels: Ints) -> None:
         self._settle(time_ps)
         self.latched = levels
+        if self._readings.latch_needs_gclk:
+            self._latch_waits = True
+        else:
+            self._accept_latch(time_ps)
+
+    def _accept_latch(self, time_ps: int) -> None:
+        self._accepted = self.latched
+        self._latch_waits = False
         for bank in self._banks:
             if bank.timed_out and not self._is_timing_out(bank, time_ps):
                 bank.timed_out = False
@@ -123,7 +149,28 @@ class Pwm:
             if not bank.mode.auto_sync:
                 self._show(bank)
 
+    def _latch_is_due(self, time_ps: int) -> bool:
+        """Whether a square wave has clocked a waiting latch in before `time_ps`."""
+        rise_ps = self.clock.next_rise_ps(self._settled_ps) if self._latch_waits else None
+        return rise_ps is not None and rise_ps < time_ps
+
+    def _clock_latch_in(self) -> None:
+        rise_ps = self.clock.next_rise_ps(self._settled_ps)
+        assert rise_ps is not None
+        self._settle(rise_ps)
+        self._accept_latch(rise_ps)
+
+    def _after_latch(self) -> "Pwm":
+        """A copy that has moved on to the latch's edge, so that a question about the future changes nothing."""
+        future = copy(self)
+        future._banks = [replace(bank) for bank in self._banks]
+        future._shown = self._shown.copy()
+        future._clock_latch_in()
+        return future
+
     def _settle(self, time_ps: int) -> None:
+        if self._latch_is_due(time_ps):
+            self._clock_latch_in()
         time_ps = max(time_ps, self._settled_ps)
         self._settled_on_ps = self.on_time_ps(time_ps)
         for bank in self._banks:
@@ -136,11 +183,11 @@ class Pwm:
         self._settled_ps = time_ps
 
     def _show(self, bank: _Bank) -> None:
-        self._shown[bank.channels] = self.latched[bank.channels]
+        self._shown[bank.channels] = self._accepted[bank.channels]
         bank.waiting = False
 
     def _time_out_ps(self) -> int:
-        return max(self.clock.edge_ps, 0) + TIME_OUT_PS
+        return max(self.clock.edge_ps, self._start_ps) + TIME_OUT_PS
 
     def _is_timing_out(self, bank: _Bank, time_ps: int) -> bool:
         return bank.mode.times_out and self.clock.wave_ps is None and time_ps >= self._time_out_ps()
@@ -159,7 +206,7 @@ class Pwm:
         stop = bank.mode.waveform.subperiod_at(bank.position + edges.number) + 1
         swap = min(max(self._swap_subperiod(bank), first), stop) if bank.waiting else stop
         old_ps = self._pulses_ps(bank, edges, self._shown, first, swap)
-        return old_ps + self._pulses_ps(bank, edges, self.latched, swap, stop)
+        return old_ps + self._pulses_ps(bank, edges, self._accepted, swap, stop)
 
     def _pulses_ps(self, bank: _Bank, edges: Edges, levels: Ints, first: int, stop: int) -> Ints | int:
         """Add up the pulses of sub-periods `first` to `stop` - 1, as far as they lie in the window of `edges`."""

@@ -38,12 +38,15 @@ class RowSwitches:
         self._opening_ps: dict[int, int] = {}  # row -> when its deselected switch stops conducting
         self.next_opening_ps = NEVER_PS
 
+        self._powered = True
         self._mark_ps = outputs_on_ps(0)  # the outputs' on-time that is already shared out
         self._settled_on_ps = np.zeros((rows, len(self._mark_ps)), np.int64)
 
     def on_time_ps(self, time_ps: int) -> Ints:
         """Return rows × outputs. This alters nothing."""
         on_ps = self._settled_on_ps.copy()
+        if not self._powered:
+            return on_ps
         on_ps[self.selected] += self._outputs_on_ps(time_ps) - self._mark_ps
         for row, opening_ps in self._opening_ps.items():
             on_ps[row] += self._outputs_on_ps(min(time_ps, opening_ps)) - self._mark_ps
@@ -56,6 +59,11 @@ class RowSwitches:
         self.levels = levels & self.mask
         self.selected = self._decode()
         self._keep_opening(time_ps)
+
+    def set_power(self, time_ps: int, powered: bool) -> None:
+        """Switch the LEDs' supply. While it is off, the outputs' on-time may start again from 0."""
+        self._settle(time_ps)
+        self._powered = powered
 
     def open_switches(self, time_ps: int) -> None:
         """Call before the chips hear of anything at or after `next_opening_ps`: they cannot look back."""
@@ -73,7 +81,7 @@ class RowSwitches:
 
     def _settle(self, time_ps: int) -> None:
         outputs_on_ps = self._outputs_on_ps(time_ps)
-        for row in (*self.selected, *self._opening_ps):
+        for row in (*self.selected, *self._opening_ps) if self._powered else ():
             self._settled_on_ps[row] += outputs_on_ps - self._mark_ps
         self._mark_ps = outputs_on_ps
 

@@ -46,6 +46,10 @@ class ShiftChain(Chain):
 
         self._sdo_changes = deque([(LONG_AGO_PS, 0)], _SDO_HISTORY)  # (valid from, level)
 
+    def wake(self, levels: int) -> None:
+        self._inputs |= levels & (self._sdi_mask | self._clock_mask | self._pins.gclk)
+        self.pins_changed(self._powered_ps, levels)
+
     def pins_changed(self, time_ps: int, levels: int) -> bool:
         changed = (levels ^ self._inputs) & self._input_mask
         if not changed:
