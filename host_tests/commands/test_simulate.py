@@ -1,3 +1,4 @@
+import json
 import shutil
 import subprocess
 
@@ -7,6 +8,7 @@ from PIL import Image, ImageFilter, ImageSequence
 
 from commands.support import assert_refused, mbiled
 from mbiled import CHIP_NAMES
+from mbiled_host.settings.plain_panel import plain_panel
 
 
 def led_colours(image, width, height):
@@ -60,6 +62,49 @@ def test_the_demo_draws_in_the_terminal():
     assert summary == "24 frames through 6 x MBI5042, with 0 datasheet violations"
 
 
+def write_panel(folder, **layout):
+    pins = {"sdi": 2, "dclk": 3, "le": 4, "gclk": 5}
+    settings = {"version": 1, "chip": "MBI5043", "chips": 2, "pins": pins, "layout": {"width": 3, "height": 2} | layout}
+    (folder / "panel.json").write_text(json.dumps(settings))
+    dot = Image.new("RGB", (3, 2))
+    dot.putpixel((0, 1), (255, 0, 128))
+    dot.save(folder / "dot.png")
+
+
+def test_the_folders_panel_json_is_used_unless_a_size_is_given(tmp_path):
+    write_panel(tmp_path)
+    assert "2 x MBI5043" in mbiled("simulate", "dot.png", cwd=tmp_path).stdout
+    assert "1 x MBI5042" in mbiled("simulate", "dot.png", "--size", "2x2", cwd=tmp_path).stdout
+
+
+@pytest.mark.parametrize(
+    ("serpentine", "first_chip", "second_chip"),
+    [(False, ".... .... .9.5 ....", ".... .... .... ...."), (True, ".... .... .... ...9", ".5.. .... .... ....")],
+)
+def test_the_view_by_chip_shows_the_map(tmp_path, serpentine, first_chip, second_chip):
+    """The pixel is LED 3, on channels 9 to 11, or in a serpentine LED 5, on 15 to 17."""
+    write_panel(tmp_path, serpentine=serpentine)
+    lines = mbiled("simulate", "dot.png", "--view", "chips", cwd=tmp_path).stdout.splitlines()
+    assert lines[:3] == ["   OUT  0    4    8    12", f"chip 0  {first_chip}", f"chip 1  {second_chip}"]
+    mbiled("simulate", "dot.png", "--view", "chips", "--out", "out.png", cwd=tmp_path)
+    lit = led_colours(Image.open(tmp_path / "out.png"), 16, 2)[..., 0].ravel().nonzero()[0]
+    assert lit.tolist() == ([15, 17] if serpentine else [9, 11])
+
+
+def test_the_view_by_chip_names_scan_rows_and_lanes(tmp_path):
+    """Green of the lower half is lane 4. The panel is mirrored, so x = 0 is the far end of the chain."""
+    dot = Image.new("RGB", (32, 16))
+    dot.putpixel((0, 10), (0, 255, 0))
+    dot.save(tmp_path / "dot.png")
+    drawn = mbiled("simulate", "dot.png", "--panel", "hub75-32x16", "--view", "chips", cwd=tmp_path).stdout
+    assert "row 2 lane 4 chip 1  .... .... .... ...9" in drawn and drawn.count("9") == 1
+
+
+def test_a_size_beyond_one_chain_gets_more_lanes():
+    values = plain_panel("MBI5042", 128, 64).plan.values
+    assert (values["chips"], len(values["sdi"])) == (768, 2)
+
+
 @pytest.mark.skipif(not shutil.which("sigrok-cli"), reason="sigrok-cli is not installed")
 def test_sigrok_decodes_the_vcd(tmp_path):
     Image.new("RGB", (1, 1), (255, 0, 128)).save(tmp_path / "in.png")
@@ -92,7 +137,7 @@ def test_sigrok_decodes_the_vcd(tmp_path):
         (["--vcd", "in.png"], "must end in .vcd"),
         (["--chip", "ws2812"], "MBI5042"),
         (["--size", "0x4"], "32x16"),
-        (["--size", "500x500"], "1 to 1024"),
+        (["--size", "500x500"], "pixels at most"),
         (["--panel", "ring"], "light-ring"),
         (["--panel", "light-ring", "--size", "4x4"], "leave out"),
     ],

@@ -2,21 +2,20 @@
 
 import argparse
 import contextlib
-import math
+import functools
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
 import mbiled
-from mbiled.settings import SettingsError, schema
-from mbiled.settings.build import Plan
 from mbiled_host.errors import UserError
-from mbiled_host.pictures import drawing, images
+from mbiled_host.pictures import chip_view, drawing, images
 from mbiled_host.settings.panel_file import PanelFile, read_panel_file
+from mbiled_host.settings.plain_panel import plain_panel
 from mbiled_host.simulator import Rig
 from mbiled_host.simulator.vcd import VcdRecorder
 
@@ -30,10 +29,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--vcd", type=Path, metavar="FILE", help="a .vcd to record the pins in, for PulseView or sigrok-cli"
     )
-    parser.add_argument("--panel", metavar="FILE", help="a panel.json or the name of a shipped panel")
-    parser.add_argument("--chip", type=str.upper, choices=mbiled.CHIP_NAMES, help="without --panel (default: MBI5042)")
-    parser.add_argument("--size", type=_size, metavar="WxH", help="without --panel (default: 16x16)")
+    parser.add_argument(
+        "--panel", metavar="FILE", help="a panel.json or a shipped panel (default: ./panel.json, or a demo)"
+    )
+    parser.add_argument("--chip", type=str.upper, choices=mbiled.CHIP_NAMES, help="of a plain panel (default: MBI5042)")
+    parser.add_argument("--size", type=_size, metavar="WxH", help="of a plain panel (default: 16x16)")
     parser.add_argument("--fit", choices=images.FITS, default="contain", help="(default: contain)")
+    parser.add_argument(
+        "--view", choices=chip_view.VIEWS, default="panel", help="the picture (default), or each chip's outputs"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -49,13 +53,16 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.vcd:
             rig.on_wired = lambda chain: exits.enter_context(_recording(rig, chain, arguments.vcd))
         panel = file.build()
-        lights = (_light(rig, panel, frame) for frame in frames)
+        lights = (_light(rig, panel, frame, arguments.view) for frame in frames)
         durations_s = [frame.duration_s for frame in frames]
         if arguments.out:
             progress = tqdm(lights, total=len(frames), unit="frame", leave=False, delay=1, mininterval=0.5)
-            drawing.save_frames(arguments.out, list(progress), durations_s)
+            drawn = map(chip_view.chips_as_light, progress) if arguments.view == "chips" else progress
+            drawing.save_frames(arguments.out, list(drawn), durations_s)
         else:
-            _play(lights, durations_s, 1 if arguments.image else _DEMO_REPEATS)
+            terminal = drawing.Terminal(sys.stdout)
+            draw = functools.partial(chip_view.draw_chips, terminal) if arguments.view == "chips" else terminal.draw
+            _play(draw, lights, durations_s, 1 if arguments.image else _DEMO_REPEATS)
         counted = f"{len(frames)} frame{'s' * (len(frames) > 1)}"
         print(f"{counted} through {panel.chain.description}, with {len(rig.violations)} datasheet violations")
         rig.refuse_violations()
@@ -69,22 +76,11 @@ def _size(text: str) -> tuple[int, int]:
 
 
 def _panel_file(arguments: argparse.Namespace) -> PanelFile:
-    if arguments.panel:
-        if arguments.chip or arguments.size:
-            raise UserError("--panel gives the chip and the size, so leave out --chip and --size")
+    if not (arguments.chip or arguments.size):
         return read_panel_file(arguments.panel)
-    chip, (width, height) = arguments.chip or "MBI5042", arguments.size or _DEFAULT_SIZE
-    settings = {
-        "version": 1,
-        "chip": chip,
-        "chips": math.ceil(3 * width * height / getattr(mbiled, chip).outputs),
-        "pins": {name: 2 + index for index, name in enumerate(schema.sections(chip)["pins"]) if name != "sdo"},
-        "layout": {"width": width, "height": height},
-    }
-    try:
-        return PanelFile(Path(), Plan(f"--size {width}x{height}", settings))
-    except SettingsError as error:
-        raise UserError(str(error)) from None
+    if arguments.panel:
+        raise UserError("--panel gives the chip and the size, so leave out --chip and --size")
+    return plain_panel(arguments.chip or "MBI5042", *(arguments.size or _DEFAULT_SIZE))
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
@@ -117,17 +113,18 @@ def _recording(rig: Rig, chain: Any, path: Path) -> Iterator[None]:
         raise UserError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _light(rig: Rig, panel: Any, frame: images.Frame) -> drawing.Light:
+def _light(rig: Rig, panel: Any, frame: images.Frame, view: str) -> drawing.Light:
     panel.blit(frame.pixels.tobytes())
     panel.show()
-    return rig.light(panel)
+    return chip_view.by_chip(panel.chain, rig.duty(panel.chain)) if view == "chips" else rig.light(panel)
 
 
-def _play(lights: Iterator[drawing.Light], durations_s: list[float], repeats: int) -> None:
+def _play(
+    draw: Callable[[drawing.Light, bool], None], lights: Iterator[drawing.Light], durations_s: list[float], repeats: int
+) -> None:
     """Draw each frame as it comes. Where the output is no terminal, only the last is printed."""
-    terminal = drawing.Terminal(sys.stdout)
     if not sys.stdout.isatty():
-        terminal.draw(list(tqdm(lights, total=len(durations_s), unit="frame", leave=False, delay=3))[-1])
+        draw(list(tqdm(lights, total=len(durations_s), unit="frame", leave=False, delay=3))[-1], False)
         return
     seen: list[drawing.Light] = []
     due_s = 0.0
@@ -135,5 +132,5 @@ def _play(lights: Iterator[drawing.Light], durations_s: list[float], repeats: in
         if index < len(durations_s):
             seen.append(next(lights))
         time.sleep(max(0, due_s - time.monotonic()))
-        terminal.draw(seen[index % len(seen)], in_place=True)
+        draw(seen[index % len(seen)], True)
         due_s = time.monotonic() + durations_s[index % len(seen)]

@@ -1,4 +1,7 @@
-"""Draws LEDs, in a picture file or a terminal. `light` is always height × width × RGB of linear light, 0..1."""
+"""Draws LEDs, in a picture file or a terminal.
+
+`light` is always height × width × RGB of linear light, 0..1. NaN stands for a place without an LED.
+"""
 
 import itertools
 import math
@@ -38,8 +41,8 @@ _SHADES = " .:-=+*#%@"
 
 def draw_leds(light: Light, pitch_px: int | None = None) -> Image.Image:
     """Round LEDs on a dark board. LED (x, y) has its true colour at pixel ((x + 1) × pitch, (y + 1) × pitch)."""
-    colours = _srgb(light)
-    height, width, _ = colours.shape
+    colours = _colours(light)
+    has_led = ~np.isnan(light[..., 0])
     pitch_px = pitch_px or _pitch_px(light)
     half_px = pitch_px // 2
     cells = colours.repeat(pitch_px, axis=0).repeat(pitch_px, axis=1)
@@ -51,7 +54,7 @@ def draw_leds(light: Light, pitch_px: int | None = None) -> Image.Image:
 
     def discs(radius_px: float) -> Image.Image:
         coverage = np.rint(255 * np.clip(radius_px - distance_px + 0.5, 0, 1)).astype(np.uint8)
-        return Image.fromarray(np.pad(np.tile(coverage, (height, width)), (margin, margin)))
+        return Image.fromarray(np.pad(np.kron(has_led, coverage), (margin, margin)))
 
     lit = Image.fromarray(cells)
     glow = np.asarray(lit.filter(ImageFilter.GaussianBlur(pitch_px * 0.4))) * np.float32(_GLOW)
@@ -119,9 +122,13 @@ class Terminal:
         """With `in_place`, draws over the last picture; nothing else may have been printed since."""
         if self._can_move_cursor:
             light = self._shrunk_to_window(light)
-        lines = _colour_lines(_srgb(light)) if self._in_colour else _plain_lines(_srgb(light))
+        lines = _colour_lines(_colours(light)) if self._in_colour else _plain_lines(_colours(light))
+        self.draw_lines(lines, in_place)
+
+    def draw_lines(self, lines: Sequence[str], in_place: bool = False) -> None:
         text = "".join(line + "\n" for line in lines)
-        if in_place and self._can_move_cursor and self._lines_drawn:
+        is_in_window = 0 < self._lines_drawn < max(2, shutil.get_terminal_size().lines)
+        if in_place and self._can_move_cursor and is_in_window:
             # Erasing after each line, not before the picture, avoids flicker.
             text = f"\x1b[{self._lines_drawn}F" + text.replace("\n", "\x1b[K\n") + "\x1b[J"
         elif self._lines_drawn and not self._can_move_cursor:
@@ -142,10 +149,14 @@ class Terminal:
         return padded.reshape(padded.shape[0] // step, step, -1, step, 3).mean(axis=(1, 3))
 
 
-def _srgb(light: Light) -> NDArray[np.uint8]:
+def _colours(light: Light) -> NDArray[np.uint8]:
     if light.ndim != 3 or light.shape[2] != 3 or light.size == 0:
         raise ValueError(f"light has the shape {light.shape}; it must be height × width × 3")
-    linear = np.clip(light, 0, 1)
+    return srgb(light)
+
+
+def srgb(light: NDArray[np.floating]) -> NDArray[np.uint8]:
+    linear = np.clip(np.nan_to_num(light), 0, 1)
     return np.rint(255 * np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)).astype(
         np.uint8
     )
