@@ -1,6 +1,7 @@
 """Every correction to rp2040py 0.3.6, each with its reason. `Corrections(mcu, wiring)` installs them."""
 
 import functools
+import math
 import random
 from collections.abc import Callable
 
@@ -11,17 +12,16 @@ from rp2040py.peripherals.pio_registers import WaitType
 from rp2040py.rp2040 import RP2040
 from rp2040py.utils.fifo import FIFO
 
-from .square_wave import SquareWave, find_square_wave
+from .parking import NEVER, Parking
+from .square_wave import sampled_mask
 from .wiring import Wiring
 
 # Keys of mcu.peripherals: the base address without its last three digits.
 _IO_BANK0, _PLL_SYS, _ROSC, _PIO_BLOCKS = 0x40014, 0x40028, 0x40060, (0x50200, 0x50300)
 
-_NEVER = 1 << 62
 _MACHINE_STRIDE = pio_registers.SM1_CLKDIV - pio_registers.SM0_CLKDIV
 _FIFO_DEPTHS = {0: (4, 4), 1: (8, 0), 2: (0, 8), 3: (0, 0)}  # TX and RX, by SHIFTCTRL's two join bits
 _EXEC_STALLED = 1 << 31
-_FUNCTION_PIO0 = 6
 _WAIT_IRQ = int(WaitType.IRQ)
 _COUNTDOWNS = {0x0040: "x", 0x0080: "y"}  # `jmp x--` and `jmp y--`, without their target, side-set and delay
 
@@ -29,7 +29,7 @@ _COUNTDOWNS = {0x0040: "x", 0x0080: "y"}  # `jmp x--` and `jmp y--`, without the
 class Corrections:
     def __init__(self, mcu: RP2040, wiring: Wiring) -> None:
         self._mcu = mcu
-        self._blocks = [_PioBlock(mcu, native, wiring) for native in mcu.pio]
+        self._blocks = [_PioBlock(mcu, native, wiring, self.restart_waves) for native in mcu.pio]
         mcu.peripherals.update(zip(_PIO_BLOCKS, self._blocks, strict=True))
         mcu.peripherals[_ROSC] = _RingOscillator(mcu, "ROSC")
         mcu.peripherals[_PLL_SYS] = _SystemPll(mcu, self._set_system_clock)
@@ -41,10 +41,15 @@ class Corrections:
         io_bank = mcu.peripherals[_IO_BANK0]
         io_bank.write_uint32 = functools.partial(self._write_io_bank, io_bank.write_uint32)
 
-    def restart_waves(self) -> None:
+    def restart_waves(self, pin_mask: int = -1) -> None:
         """End each square wave. Its state machine announces it again at the next rising edge."""
         for block in self._blocks:
-            block.restart_waves()
+            block.restart_waves(pin_mask)
+
+    def step_clocks(self, stepped: bool) -> None:
+        self.restart_waves()
+        for block in self._blocks:
+            block.parking.allowed = not stepped
 
     def reset_chip(self, from_watchdog: bool) -> None:
         mcu = self._mcu
@@ -64,8 +69,7 @@ class Corrections:
             block.set_system_clock(frequency_hz)
 
     def _write_io_bank(self, write: Callable[[int, int], None], offset: int, value: int) -> None:
-        for block in self._blocks:
-            block.restart_waves(pin=offset // 8)  # the write may connect the pin to its wave, or take it away
+        self.restart_waves(1 << offset // 8)  # the write may connect the pin to its wave, or take it away
         write(offset, value)
 
 
@@ -114,15 +118,14 @@ class _PioBlock:
     for each instruction, every edge has its true time. Names ending in _fp count 256ths of a system clock.
     """
 
-    def __init__(self, mcu: RP2040, native, wiring: Wiring) -> None:
-        self._mcu, self._clock, self._native, self._wiring = mcu, mcu.clock, native, wiring
+    def __init__(self, mcu: RP2040, native, wiring: Wiring, restart_all_waves: Callable[[int], None]) -> None:
+        self._mcu, self._clock, self._native, self._restart_all_waves = mcu, mcu.clock, native, restart_all_waves
         self._alarm = mcu.clock.create_alarm(self._step)
         self._origin_ns, self._ns_per_fp = 0.0, 8 / 256
         self._enabled: list = []
-        # A free-running clock would take most of the run time, so its machine is parked at a rising edge.
-        self._to_park: dict[int, SquareWave] = {}
-        self._parked: dict[int, tuple[SquareWave, bool]] = {}  # with whether the wave reaches its pin
-        # So would a jump to itself that counts down. By address, the register that it counts.
+        self.parking = Parking(mcu, native, wiring, self._to_fp)
+        self._held_fp: dict[int, int] = {}  # for each machine that `irq wait` holds, a tick of its divider
+        # A jump to itself that counts down is run in one step. By address, the register that it counts.
         self._countdowns: dict[int, str] = {}
 
     def read_uint32(self, offset: int) -> int:
@@ -145,12 +148,9 @@ class _PioBlock:
             self._write_register(offset, value)
         self._schedule()
 
-    def restart_waves(self, pin: int | None = None) -> None:
-        for index, (wave, _) in list(self._parked.items()):
-            if pin in (None, wave.pin):
-                self._catch_up()
-                self._unpark(index)
-                self._schedule()
+    def restart_waves(self, pin_mask: int = -1) -> None:
+        if self.parking.unpark_where(lambda wave: bool(pin_mask >> wave.pin & 1)):
+            self._schedule()
 
     def set_system_clock(self, frequency_hz: float) -> None:
         self._catch_up()
@@ -161,7 +161,8 @@ class _PioBlock:
 
     def after_reset(self) -> None:
         self._alarm.cancel()
-        self._to_park.clear()
+        self.parking.find_clock_makers()
+        self._held_fp.clear()
         self._countdowns.clear()
         self._enabled.clear()
         for machine in self._native.machines:
@@ -170,16 +171,40 @@ class _PioBlock:
     def _step(self) -> None:
         native = self._native
         native.cycle_fp = due_fp = native.next_due_fp
-        if self._to_park:
-            self._park_at_rising_edges()
+        for machine, waves in self.parking.clock_makers:
+            if machine.next_due_fp <= due_fp and machine.pc in waves:
+                self.parking.visit(machine, waves, self._ns_per_fp * 1000)
         if self._countdowns:
             self._finish_countdowns(due_fp)
+        stalls, flags = native.tx_stall, native.fdebug
         native.advance(0)
+        if native.tx_stall != stalls:
+            self._forget_false_stalls(flags)
+        if native.irq or self._held_fp:
+            self._follow_irq_waits(due_fp)
+        if native.next_due_fp != NEVER:
+            self._alarm.schedule(self._origin_ns + native.next_due_fp * self._ns_per_fp - self._clock.nanos)
+
+    def _forget_false_stalls(self, flags_before: int) -> None:
+        """rp2040py raises TXSTALL at a `pull noblock` too. On the chip only a real stall does."""
+        native = self._native
+        for machine in self._enabled:
+            flag = 1 << 24 + machine.index
+            if native.tx_stall & flag and not machine.waiting:
+                native.tx_stall &= ~flag
+                native.fdebug &= ~flag | flags_before
+
+    def _follow_irq_waits(self, now_fp: int) -> None:
         for machine in self._enabled:
             if machine.waiting and machine.wait_type == _WAIT_IRQ:
                 machine.check_wait()  # `wait 1 irq` clears its flag without waking the machine held by `irq wait`
-        if native.next_due_fp != _NEVER:
-            self._alarm.schedule((native.next_due_fp - due_fp) * self._ns_per_fp)
+            if machine.waiting:
+                if machine.wait_type == _WAIT_IRQ and not machine.wait_polarity:
+                    self._held_fp[machine.index] = machine.next_due_fp
+            elif machine.index in self._held_fp:
+                # rp2040py ends the wait at once. The chip sees the cleared flag at the divider's next tick.
+                machine.next_due_fp += (self._held_fp.pop(machine.index) - now_fp - 1) % machine.div_fp + 1
+                self._native.recompute_due()
 
     def _finish_countdowns(self, due_fp: int) -> None:
         """Run only the last pass of each countdown that is due, and let it take as long as all of them."""
@@ -191,16 +216,20 @@ class _PioBlock:
                 machine.step()
                 machine.next_due_fp = due_fp + passes * (machine.next_due_fp - due_fp)
 
+    def _to_fp(self, time_ns: float) -> int:
+        """Rounds up, by more than the error of a float, so that nothing falls due in the past."""
+        return math.ceil((time_ns - self._origin_ns) / self._ns_per_fp - 0.01)
+
     def _catch_up(self) -> None:
-        self._native.cycle_fp = round((self._clock.nanos - self._origin_ns) / self._ns_per_fp)
+        self._native.cycle_fp = self._to_fp(self._clock.nanos)
 
     def _schedule(self) -> None:
         native = self._native
         native.recompute_due()
-        if native.next_due_fp == _NEVER:
+        if native.next_due_fp == NEVER:
             self._alarm.cancel()
         else:
-            self._alarm.schedule(max(0, native.next_due_fp - native.cycle_fp) * self._ns_per_fp)
+            self._alarm.schedule(max(0, self._origin_ns + native.next_due_fp * self._ns_per_fp - self._clock.nanos))
 
     def _write_fifo(self, machine, value: int) -> None:
         if not machine.waiting:
@@ -223,6 +252,7 @@ class _PioBlock:
         if machine.wait_type in (WaitType.OUT, WaitType.TX_FIFO):
             machine.output_shift_count = 32
         machine.waiting = False
+        self._held_fp.pop(machine.index, None)
         machine.exec_ctrl &= ~_EXEC_STALLED
         self._native.tx_stall &= ~(1 << 24 + machine.index)
         now_fp = self._native.cycle_fp
@@ -237,30 +267,24 @@ class _PioBlock:
             self._write_machine(native.machines[index], register, value)
         elif pio_registers.INSTR_MEM0 <= offset <= pio_registers.INSTR_MEM31:
             address = (offset - pio_registers.INSTR_MEM0) // 4
-            for index, (wave, _) in list(self._parked.items()):
-                if address in wave.addresses:
-                    self._unpark(index)
+            self.parking.unpark_where(lambda wave: address in wave.addresses)
             self._countdowns.pop(address, None)
             if value & 0xE0E0 in _COUNTDOWNS and value & 31 == address:
                 self._countdowns[address] = _COUNTDOWNS[value & 0xE0E0]
             native.write_uint32(offset, value)
         else:
             native.write_uint32(offset, value)
+            if offset == pio_registers.IRQ:
+                self._follow_irq_waits(native.cycle_fp)
             return
-        self._to_park = {
-            machine.index: wave
-            for machine in native.machines
-            if machine.enabled
-            and machine.index not in self._parked
-            and (wave := find_square_wave(machine, native.instructions))
-        }
+        self.parking.find_clock_makers()
 
     def _write_control(self, value: int) -> None:
         native = self._native
         for index, machine in enumerate(native.machines):
             enabled, restarted, divider_restarted = (value >> index + shift & 1 for shift in (0, 4, 8))
             if not enabled or restarted or divider_restarted:
-                self._unpark(index)
+                self.parking.unpark(machine)
             if restarted:
                 native.rx_stall &= ~(1 << index)  # the stall flags would stay set for ever
             if restarted or (machine.enabled and not enabled):
@@ -268,9 +292,12 @@ class _PioBlock:
         native.write_uint32(pio_registers.CTRL, value)
         self._enabled = [machine for machine in native.machines if machine.enabled]
         native.stopped = True  # keeps rp2040py's own loop from stepping the block
+        for machine in self._enabled:
+            self.parking.let_period_end(machine)
+        self._restart_all_waves(sampled_mask([native]))
 
     def _write_machine(self, machine, register: int, value: int) -> None:
-        self._unpark(machine.index)
+        self.parking.unpark(machine)
         joins = machine.shift_ctrl >> 30
         if register + pio_registers.SM0_CLKDIV == pio_registers.SM0_INSTR:
             self._retry_stalled(machine)  # a forced instruction would be taken for the stalled one
@@ -286,31 +313,3 @@ class _PioBlock:
         dma = self._mcu.dma
         dma.clear_dreq(machine.dreq_rx)
         (dma.set_dreq if tx_depth else dma.clear_dreq)(machine.dreq_tx)
-
-    def _park_at_rising_edges(self) -> None:
-        native = self._native
-        for index, wave in list(self._to_park.items()):
-            machine = native.machines[index]
-            is_due = not machine.waiting and machine.next_due_fp <= native.cycle_fp
-            if not is_due or machine.pc != wave.rise_address or native.pin_values >> wave.pin & 1:
-                continue
-            is_output = native.pin_directions >> wave.pin & 1
-            control = self._mcu.gpio[wave.pin].ctrl if is_output else 0
-            reaches_pin = control & 31 == _FUNCTION_PIO0 + native.index
-            del self._to_park[index]
-            if reaches_pin and control >> 8:
-                continue  # inverted or overridden at the pad: step it
-            self._parked[index] = wave, reaches_pin
-            machine.next_due_fp = _NEVER
-            if reaches_pin:
-                cycle_ps = machine.div_fp * self._ns_per_fp * 1000
-                self._wiring.start_wave(wave.pin, round(wave.high_cycles * cycle_ps), round(wave.low_cycles * cycle_ps))
-        native.recompute_due()
-
-    def _unpark(self, index: int) -> None:
-        if index not in self._parked:
-            return
-        wave, reaches_pin = self._parked.pop(index)
-        delay_ps = self._wiring.stop_wave(wave.pin) - self._wiring.time_ps if reaches_pin else 0
-        self._native.machines[index].next_due_fp = self._native.cycle_fp + round(delay_ps / 1000 / self._ns_per_fp)
-        self._to_park[index] = wave

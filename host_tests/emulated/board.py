@@ -155,9 +155,13 @@ class EmulatedBoard:
         return self._chip.wiring.levels
 
     def attach(self, device: Device, ignore: Iterable[int] = ()) -> None:
-        """A free-running clock arrives as `clock_started` and costs nothing. Pins in `ignore` always read 0."""
+        """A clock, endless or counted, arrives as `clock_started`, at no cost. Pins in `ignore` always read 0."""
         self._chip.corrections.restart_waves()
         self._chip.wiring.attach(device, ignore)
+
+    def step_clocks(self, stepped: bool = True) -> None:
+        """Make every edge of every clock, which is slow. A pin that a machine reads by `in pins` always gets this."""
+        self._chip.corrections.step_clocks(stepped)
 
     def detach_all(self) -> None:
         self._chip.wiring.detach_all()

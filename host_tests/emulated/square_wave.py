@@ -1,9 +1,9 @@
-"""Recognises a state machine that only makes a square wave, so that it need not be stepped."""
+"""Recognises the loops in which a state machine only makes a square wave, so that they need not be stepped."""
 
 from typing import NamedTuple
 
 _NOP = 0xA042  # mov y, y
-_JMP_ALWAYS, _SET_PINS = 0x0000, 0xE000
+_JMP_ALWAYS, _JMP_Y_DOWN, _IN_PINS, _SET_PINS = 0x0000, 0x0080, 0x4000, 0xE000
 _OPERATION_MASK = 0xE0E0
 _SIDE_OPTIONAL, _SIDE_PINDIRS = 1 << 30, 1 << 29
 
@@ -14,9 +14,41 @@ class SquareWave(NamedTuple):
     high_cycles: int
     low_cycles: int
     addresses: frozenset[int]
+    exit_address: int | None = None  # where a burst of Y + 1 periods goes on; an endless wave has none
 
 
-def find_square_wave(machine, instructions: list[int]) -> SquareWave | None:
+def find_square_waves(machine, instructions: list[int]) -> dict[int, SquareWave]:
+    """Return them by their rise address."""
+    waves = [_endless_wave(machine, instructions), *(_burst(machine, instructions, address) for address in range(31))]
+    return {wave.rise_address: wave for wave in waves if wave}
+
+
+def sampled_mask(blocks: list) -> int:
+    """The GPIOs that a running machine reads with `in pins`. It must see each of their edges."""
+    mask = 0
+    for block in blocks:
+        for machine in block.machines:
+            if machine.enabled:
+                for word in block.instructions[machine.wrap_bottom : machine.wrap_top + 1]:
+                    if word & _OPERATION_MASK == _IN_PINS:
+                        mask |= (1 << (word & 31 or 32)) - 1 << machine.in_base
+    return mask | mask >> 32
+
+
+def _burst(machine, instructions: list[int], address: int) -> SquareWave | None:
+    """Return the wave if `lit: nop side 1` and `jmp y-- lit side 0` are at this address."""
+    rise, fall = instructions[address : address + 2]
+    if rise & 0xE0FF != _NOP or fall & 0xE0FF != _JMP_Y_DOWN | address or address == machine.wrap_top:
+        return None
+    high, low = (_pin_levels_and_cycles(machine, word) for word in (rise, fall & ~_OPERATION_MASK))
+    pin = machine.sideset_base
+    if high is None or low is None or (high[0], low[0]) != ({pin: 1}, {pin: 0}):
+        return None
+    exit_address = machine.wrap_bottom if address + 1 == machine.wrap_top else (address + 2) % 32
+    return SquareWave(pin, address, high[1], low[1], frozenset((address, address + 1)), exit_address)
+
+
+def _endless_wave(machine, instructions: list[int]) -> SquareWave | None:
     """Return the wave if the loop at the wrap target does nothing but raise and lower one pin once."""
     steps: dict[int, tuple[dict[int, int], int]] = {}
     address = machine.wrap_bottom

@@ -25,8 +25,6 @@ class _Connection:
 
 @dataclass
 class _SquareWave:
-    start_ps: int
-    period_ps: int
     connections: list[_Connection]
     stop_ps: int | None = None
 
@@ -82,18 +80,16 @@ class Wiring:
         self._deliver()
         self._end_wave(pin, self._waves.get(pin))
         connections = [connection for connection in self._connections if connection.heard_mask >> pin & 1]
-        self._waves[pin] = _SquareWave(self.time_ps, high_ps + low_ps, connections)
+        self._waves[pin] = _SquareWave(connections)
         self._wave_mask |= 1 << pin
         for connection in connections:
             connection.device.clock_started(pin, self.time_ps, high_ps, low_ps)
 
-    def stop_wave(self, pin: int) -> int:
-        """Let the wave finish its period, since devices count whole ones, and return when that will be."""
+    def stop_wave(self, pin: int, stop_ps: int) -> None:
+        """End the wave at that time, which is the end of a period. A later call may bring it forward."""
         wave = self._waves[pin]
-        remaining_ps = (wave.start_ps - self.time_ps) % wave.period_ps
-        wave.stop_ps = self.time_ps + remaining_ps
-        self._clock.create_alarm(lambda: self._end_wave(pin, wave)).schedule(remaining_ps / 1000)
-        return wave.stop_ps
+        wave.stop_ps = stop_ps
+        self._clock.create_alarm(lambda: self._end_wave(pin, wave)).schedule(max(0, stop_ps - self.time_ps) / 1000)
 
     def _end_wave(self, pin: int, wave: _SquareWave | None) -> None:
         if wave is None or self._waves.get(pin) is not wave:

@@ -36,15 +36,31 @@ pulse:
     jmp x-- pulse side 0
 """
 SQUARE = ".side_set 1\n nop side 1\n nop side 0 [1]"
+# Each word is a count. The pair is entered with its pin low, then high; a lone pulse lies between the bursts.
+BURSTS = """
+.side_set 1
+    pull          side 0
+    mov y, osr    side 0
+first:
+    nop           side 1 [{high}]
+    jmp y-- first side 0 [{low}]
+    nop           side 1
+    nop           side 0
+    mov y, osr    side 1
+last:
+    nop           side 1 [{high}]
+    jmp y-- last  side 0 [{low}]
+"""
+ONE_BURST = ".side_set 1\n pull side 0\n mov y, osr side 0\nlit:\n nop side 1 [1]\n jmp y-- lit side 0 [2]"
 
 # Both preambles define machine_for(index, words, divider, bits, side), so that the tests can share programs.
 PREAMBLES = {
     "micropython": """
         import array, machine, rp2, time, uctypes
         from machine import Pin, mem32
-        def machine_for(index, words, divider, bits=8, side=3, join=0):
+        def machine_for(index, words, divider, bits=8, side=3, join=0, autopull=True):
             program = rp2.PIOASMEmit(
-                out_init=2, sideset_init=2, autopull=True, pull_thresh=bits % 32, fifo_join=join).prog
+                out_init=2, sideset_init=2, autopull=autopull, pull_thresh=bits % 32, fifo_join=join).prog
             program[0], program[-5] = array.array("H", words), len(words) - 1 << 12
             sm = rp2.StateMachine(
                 index, program, machine.freq() // divider, out_base=2, sideset_base=side, in_base=Pin(5, Pin.IN))
@@ -113,6 +129,40 @@ class Recorder:
         return {later - earlier for earlier, later in itertools.pairwise(self.rises_ps)}
 
 
+class EdgeList:
+    """The time of each edge of FREE_CLOCK, however it is reported."""
+
+    input_mask, output_mask, pull_up_mask = 1 << FREE_CLOCK, 0, 0
+
+    def __init__(self):
+        self.edges_ps, self.calls, self._time_ps, self._wave = [], 0, 0, None
+
+    def pins_changed(self, time_ps, levels):
+        self._note(time_ps)
+        if levels >> FREE_CLOCK & 1 != len(self.edges_ps) % 2:
+            self.edges_ps.append(time_ps)
+
+    def clock_started(self, pin, time_ps, high_ps, low_ps):
+        self._note(time_ps)
+        assert len(self.edges_ps) % 2 == 0 and self._wave is None
+        self._wave = time_ps, high_ps, high_ps + low_ps
+
+    def clock_stopped(self, pin, time_ps):
+        self._note(time_ps)
+        (start_ps, high_ps, period_ps), self._wave = self._wave, None
+        assert (time_ps - start_ps) % period_ps == 0
+        for rise_ps in range(start_ps, time_ps, period_ps):
+            self.edges_ps += rise_ps, rise_ps + high_ps
+
+    def intervals_ps(self):
+        return [later - earlier for earlier, later in itertools.pairwise(self.edges_ps)]
+
+    def _note(self, time_ps):
+        assert time_ps >= self._time_ps
+        self._time_ps = time_ps
+        self.calls += 1
+
+
 def words(source):
     return list(assemble(source))
 
@@ -138,6 +188,7 @@ def board(booted, runtime):
         booted[runtime] = EmulatedBoard(runtime, FILES)
     board = booted[runtime]
     board.detach_all()
+    board.step_clocks(False)
     board.soft_reset(run_main=False)
     return board
 
@@ -204,6 +255,118 @@ def test_a_device_joins_a_running_clock_or_ignores_it(board, recorder):
     board.soft_reset()
     assert late.waves[0]["periods"] > 1e12 / 48_000
     assert not deaf.waves
+
+
+def attach_edge_list(board):
+    board.attach(edges := EdgeList())
+    return edges
+
+
+def start_burst(board, periods, divider):
+    """A period is 2 cycles high and 3 low."""
+    board.exec(f"sm = machine_for(1, {words(ONE_BURST)}, {divider}, side=4, autopull=False)")
+    edges = attach_edge_list(board)
+    board.exec(f"sm.put({periods - 1})")
+    return edges
+
+
+@on_micropython
+@pytest.mark.parametrize(
+    "high, low, divider, system_hz", [(0, 0, 1, 125e6), (3, 15, 7, 125e6), (1, 0, 2, 133e6), (0, 2, 1, 150e6)]
+)
+def test_counted_bursts_match_stepping(board, recorder, high, low, divider, system_hz):
+    counts, runs = (1000, 0, 1, 77), []
+    try:
+        board.exec(f"set_clock({system_hz:.0f})")
+        board.exec(f"sm = machine_for(1, {words(BURSTS.format(high=high, low=low))}, {divider}, side=4, autopull=0)")
+        for stepped in (True, False):
+            board.detach_all()
+            board.step_clocks(stepped)
+            runs.append(attach_edge_list(board))
+            board.exec(f"sm.active(0); sm.put(array.array('I', {counts})); sm.active(1); time.sleep(0.005)")
+    finally:
+        board.exec("set_clock(125_000_000)")
+    stepped, skipped = runs
+    assert len(skipped.edges_ps) == 2 * sum(2 * (count + 1) + 1 for count in counts)
+    assert skipped.calls < 50
+    # Devices are told whole picoseconds, and a burst ends on a 256th of a system clock.
+    assert skipped.intervals_ps() == pytest.approx(stepped.intervals_ps(), abs=0 if system_hz == 125e6 else 32)
+
+
+@on_micropython
+def test_a_device_joins_in_mid_burst(board, recorder):
+    early = start_burst(board, 50_000, divider=10)
+    late = attach_edge_list(board)
+    joined_ps = board.time_ps
+    board.run(0.02)
+    assert early.intervals_ps() == ([160_000, 240_000] * 50_000)[:-1]
+    assert late.edges_ps[0] - joined_ps < 400_000 < joined_ps - early.edges_ps[0]
+    assert late.edges_ps == early.edges_ps[-len(late.edges_ps) :]
+
+
+@on_micropython
+@pytest.mark.parametrize("divider, periods", [(10, 50_000), (50_000, 20)], ids=["fast", "slower than the CPU"])
+def test_a_burst_keeps_its_count_through_pauses(board, recorder, divider, periods):
+    edges = start_burst(board, periods, divider)
+    board.exec("sm.active(0); sm.active(1); sm.active(0); sm.exec(0xA0C2); sm.exec(0x8020)")  # mov isr, y; push
+    board.run(0.05)
+    assert 0 < len(edges.edges_ps) // 2 == periods - (board.eval("sm.get()") + 1) < periods
+    board.exec("sm.active(1)")
+    board.run(0.05)
+    assert len(edges.edges_ps) == 2 * periods
+
+
+@on_micropython
+@pytest.mark.parametrize("stop", ["hard_reset", "soft_reset"])
+def test_a_reset_ends_a_burst(board, recorder, stop):
+    edges = start_burst(board, 1 << 29, divider=1000)
+    before_ps = board.time_ps
+    getattr(board, stop)()
+    after_ps = board.time_ps
+    board.run(0.01)
+    assert before_ps - 40_000_000 < edges.edges_ps[-1] < after_ps
+    assert set(edges.intervals_ps()) == {16_000_000, 24_000_000}
+
+
+@on_micropython
+def test_a_machine_that_samples_a_burst_sees_its_edges(board, recorder):
+    start_burst(board, 1 << 29, divider=1000)
+    board.exec(f"""
+        program = rp2.PIOASMEmit(autopush=True, push_thresh=30).prog
+        program[0], program[-5] = array.array("H", {words("in pins, 1")}), 0
+        spy = rp2.StateMachine(4, program, 125_000, in_base=Pin(4))
+        spy.active(1)
+    """)
+    assert "11000" * 5 in f"{board.eval('spy.get(), spy.get()')[1]:030b}"
+
+
+@on_micropython
+def test_pull_noblock_copies_x_and_is_no_stall(board, recorder):
+    """RP2040 datasheet 3.4.7, and FDEBUG in 3.7."""
+    source = ".side_set 1\n set x, 21 side 0\n pull noblock side 0\n mov isr, osr side 0\n push side 0"
+    board.exec(f"sm = machine_for(0, {words(source)}, 3, autopull=False); sm.put(7); sm.put(8)")
+    assert board.eval("[sm.get() for _ in range(9)]") == [21] * 5 + [7, 8, 21, 21]  # 4 in the FIFO, 1 in the ISR
+    assert board.eval("mem32[0x50200008] >> 24 & 1") == 0
+
+
+@on_micropython
+@pytest.mark.parametrize("indices", [(0, 1), (1, 0)])
+@pytest.mark.parametrize("divider", [1, 7])
+def test_irq_clear_releases_a_machine_at_its_next_tick(board, recorder, indices, divider):
+    """RP2040 datasheet 3.4.9. The wait ends at the first tick that sees the flag clear, and the pulse comes next."""
+    waits = ".side_set 1\n irq wait 5 side 0\n nop side 1"
+    clears = ".side_set 1\n pull side 0\n irq clear 5 side 1"
+    board.exec(f"""
+        waiter = machine_for({indices[0]}, {words(waits)}, {divider})
+        clearer = machine_for({indices[1]}, {words(clears)}, 1, side=4, autopull=False)
+    """)
+    edges = attach_edge_list(board)
+    assert not recorder.rises_ps
+    board.exec("for count in range(20): clearer.put(0); time.sleep_us(count)")
+    delays_ps = [rise - clear for rise, clear in zip(recorder.rises_ps, edges.edges_ps[::2], strict=True)]
+    assert len(delays_ps) == 20
+    assert all(divider < delay_ps / 8000 <= 2 * divider for delay_ps in delays_ps)
+    assert all(period_ps % (8000 * divider) == 0 for period_ps in recorder.periods_ps())
 
 
 def test_autopull_at_any_threshold_and_transfer_size(board, recorder):
