@@ -1,4 +1,4 @@
-"""Reads JSON as editors save it, and saves it so that a cut never leaves half a file."""
+"""Reads JSON as editors save it and people type it, and saves it so that a cut never leaves half a file."""
 
 import json
 import os
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _DRAFT = ".new"
 _LARGEST_BYTES = 4_000_000
 _LINE_WIDTH = 100
+_MOST_PASSES = 30  # each halves every list, or takes off one level of brackets
 
 
 def is_there(path: str) -> bool:
@@ -23,14 +24,13 @@ def is_there(path: str) -> bool:
 def read(path: str) -> "Any":
     try:
         # FAT has no atomic rename: a save that was cut there leaves only the complete draft.
-        data = _contents(path + _DRAFT if not _exists(path) and _exists(path + _DRAFT) else path)
+        text = _decode(_contents(path + _DRAFT if not _exists(path) and _exists(path + _DRAFT) else path))
     except OSError as error:
         raise SettingsError(path, [f"cannot read the file ({error})" if _exists(path) else "there is no such file"])
+    except ValueError:
+        raise SettingsError(path, ["this is not valid JSON, nor any other text"])
     try:
-        text = _decode(data)
-        if sys.implementation.name == "cpython":  # a board's parser can neither see a repeated key nor name a line
-            return json.loads(text, object_pairs_hook=_without_repeats)
-        return json.loads(text)
+        return _parse(text)
     except (ValueError, RuntimeError) as error:
         raise SettingsError(path, [f"this is not valid JSON: {error}"])
 
@@ -112,10 +112,58 @@ def _decode_wide(data: bytes, width: int, order: "Any") -> str:
     return str(text, "utf-8")
 
 
-def _without_repeats(pairs: list) -> dict:
-    entries = {}
-    for key, value in pairs:
-        if key in entries:
-            raise ValueError(f'the key "{key}" is given twice')
-        entries[key] = value
-    return entries
+def _parse(text: str) -> object:
+    """The runtime's parser is quick and takes no RAM, but only on flawless JSON do all runtimes agree. A board's
+    takes commas and colons for spaces, so that a missing value would shift every later key.
+    """
+    text = text if "\n" in text else text.replace("\r", "\n")
+    keys = _keys_if_flawless(text)
+    if keys is not None:
+        try:
+            value = json.loads(text)
+            if _keys_in(value) == keys:  # none was given twice
+                return value
+        except ValueError:
+            pass
+    from mbiled.settings.typed_json import loads
+
+    del sys.modules["mbiled.settings.typed_json"]  # to have its RAM back
+    delattr(sys.modules["mbiled.settings"], "typed_json")
+    return loads(text)
+
+
+def _keys_if_flawless(text: str) -> int | None:
+    """Boil the text down, by `replace` for its speed: s is a string, k a key, v a value, and p a key with its value."""
+    shape = "s".join(text.split('"')[::2])
+    if "\\" in text or shape.count("\n") != text.count("\n"):
+        return None
+    for word in ("true", "false", "null"):
+        shape = shape.replace(word, " v ")
+    for mark in "123456789":
+        shape = shape.replace(mark, "0")
+    for mark in ("0.0", "0e0", "0e+0", "0e-0", "00"):
+        while mark in shape:
+            shape = shape.replace(mark, "0")
+    shape = shape.replace("-0", "0").replace("0", "v")
+    for space in " \t\r\n":
+        shape = shape.replace(space, "")
+    shape = shape.replace("s:", "k").replace("s", "v")
+    keys = shape.count("k")
+    for _ in range(_MOST_PASSES):
+        shape = shape.replace("kv", "p").replace("p,p", "p").replace("v,v", "v")
+        for whole in ("[v]", "[]", "{p}", "{}"):
+            shape = shape.replace(whole, "v")
+    return keys if shape == "v" else None
+
+
+def _keys_in(value: object) -> int:
+    count = 0
+    waiting = [value]
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, dict):
+            count += len(value)
+            waiting.extend(value.values())
+        elif isinstance(value, list):
+            waiting.extend(entry for entry in value if not isinstance(entry, int))
+    return count
