@@ -37,7 +37,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.add_arguments(subparser)
     arguments = parser.parse_args(argv)
     try:
-        return command.run(arguments) or 0
+        status = command.run(arguments) or 0
+        sys.stdout.flush()  # here, where a closed pipe is no error
+        return status
     except UserError as error:
         print(f"mbiled {arguments.command}: {error}", file=sys.stderr)
         return 1

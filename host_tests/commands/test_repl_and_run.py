@@ -1,6 +1,9 @@
 import json
+import os
+import select
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -8,11 +11,13 @@ from commands.support import assert_refused, mbiled
 from mbiled_host.paths import FIRMWARE
 from mbiled_host.settings.panel_file import SHIPPED
 
+COMMAND = Path(sys.executable).with_name("mbiled")
 EXAMPLES = FIRMWARE.parent / "examples"
 EXPECTED = {  # of what each example draws or prints, where the output is no terminal
     "bounce.py": "@@",
     "check_wiring.py": "OK: 2 chips answer",
     "first_light.py": "+" * 8,
+    "scrolling_text.py": "@@" * 6,
 }
 
 
@@ -37,7 +42,7 @@ def test_a_walk_leaves_a_shipped_panel_alone():
     "name", sorted(path.name for path in EXAMPLES.glob("*.py") if not path.name.startswith("test_"))
 )
 def test_each_example_runs(name):
-    result = mbiled("run", EXAMPLES / name, "--panel", FIRMWARE / "panel.json" if name != "bounce.py" else "light-ring")
+    result = mbiled("run", EXAMPLES / name, "--panel", "light-ring")
     assert (result.returncode, result.stderr) == (0, "")
     assert EXPECTED[name] in result.stdout
 
@@ -91,3 +96,52 @@ def test_the_fixture_fails_a_test_that_breaks_the_datasheet(tmp_path):
     )
     output = run_pytest(tmp_path)
     assert "1 error" in output and "GCLK" in output
+
+
+def test_what_is_not_simulated_is_one_line(tmp_path):
+    (tmp_path / "mine.py").write_text("import time\nimport busio\n")
+    assert_refused(mbiled("run", "mine.py", cwd=tmp_path), "mine.py, line 2: the module busio is not simulated")
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "import mbiled\npanel = mbiled.load()\nwhile True:\n try: panel.show()\n except Exception: pass",
+        "import asyncio\nasync def talk():\n while True: print(1)\nasyncio.create_task(talk())\n"
+        "asyncio.get_event_loop().run_forever()",
+        "print('a last line')",
+    ],
+    ids=["drawing", "in a task", "at the end"],
+)
+def test_a_closed_pipe_ends_the_script_quietly(tmp_path, script):
+    (tmp_path / "mine.py").write_text(script)
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [COMMAND, "run", "mine.py", "--panel", "light-ring"]
+    result = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, cwd=tmp_path, timeout=120)
+    os.close(writer)
+    assert (result.returncode, result.stderr) == (141, b"")
+
+
+def test_tab_completes_at_the_prompt():
+    ours, theirs = pytest.importorskip("pty").openpty()
+    with subprocess.Popen([COMMAND, "repl", "light-ring"], stdin=theirs, stdout=theirs, stderr=theirs) as process:
+        try:
+            seen = b""
+            for prompts, typed in enumerate([b"panel.wid\t * 1000\n", b"\x04"], 1):
+                while seen.count(b">>> ") < prompts and select.select([ours], [], [], 120)[0]:
+                    seen += os.read(ours, 4096)
+                os.write(ours, typed)
+        finally:
+            process.kill()
+    os.close(ours)
+    os.close(theirs)
+    assert b"12000" in seen
+
+
+def test_the_view_by_chip_shows_the_output_that_a_pixel_uses(tmp_path):
+    script = "panel.fill(0)\npanel[5] = 0xFF0000\npanel.show()\n"  # the ring's second chip, in the order G, R, B
+    (tmp_path / "mine.py").write_text("import mbiled\npanel = mbiled.load()\n" + script)
+    ran = mbiled("run", "mine.py", "--panel", "light-ring", "--view", "chips", cwd=tmp_path)
+    for result in (ran, mbiled("repl", "light-ring", "--view", "chips", typed=script)):
+        assert "chip 1  .... 9... ....\n" in result.stdout

@@ -2,30 +2,43 @@
 
 import argparse
 import code
-import contextlib
 import shutil
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from mbiled_host import paths
+from mbiled_host.pictures import chip_view
 from mbiled_host.settings.panel_file import read_panel_file
 from mbiled_host.simulator.live import live_board
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("panel", nargs="?", help="a panel.json or a shipped panel (default: ./panel.json, or a demo)")
+    parser.add_argument(
+        "--view", choices=chip_view.VIEWS, default="panel", help="the picture (default), or each chip's outputs"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
     path = read_panel_file(arguments.panel).path
-    with contextlib.suppress(ImportError):
-        import readline  # noqa: F401  (gives input() its history and editing)
     with tempfile.TemporaryDirectory() as folder:
         if path.resolve().is_relative_to(paths.FIRMWARE):  # walk() must not rewrite a shipped panel
             path = Path(shutil.copy(path, folder))
-        with live_board(path):
+        with live_board(path, arguments.view):
             names: dict[str, Any] = {"__name__": "__main__"}
             exec("from mbiled_app.console import *\nbars()", names)
+            _complete_with_tab(names)
             banner = f"{names['panel']}\nIt is in `panel`, and simulated. Type commands() for help, Ctrl-D to leave."
             code.interact(banner, local=names, exitmsg="")  # type: ignore[attr-defined]  # not firmware/code.py
+
+
+def _complete_with_tab(names: dict[str, Any]) -> None:
+    try:
+        import readline  # which also gives input() its history and editing
+    except ImportError:  # Windows
+        return
+    import rlcompleter
+
+    readline.set_completer(rlcompleter.Completer(names).complete)
+    readline.parse_and_bind("bind ^I rl_complete" if "libedit" in (readline.__doc__ or "") else "tab: complete")

@@ -2,84 +2,99 @@
 
 import contextlib
 import importlib
+import os
 import sys
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 from unittest.mock import patch
-
-import numpy as np
 
 import mbiled
 from mbiled.chips.chain import Chain
 from mbiled.chips.frames import Frames
 from mbiled.panel import Panel
-from mbiled_host import paths
-from mbiled_host.pictures import drawing
+from mbiled_host import board_modules, paths
+from mbiled_host.pictures import chip_view, drawing
 from mbiled_host.simulator import Rig
-from mbiled_host.simulator.micropython_names import micropython_names
 
-_LONGEST_SIMULATED_SLEEP_S = 0.002  # a steady picture is the same after that, and a scan is slow to simulate
+_CLOSED_PIPE_STATUS = 141  # what a shell reports for SIGPIPE
 
 
 class _Screen:
     """Stands between the program and stdout, to know whether the last picture may be drawn over."""
 
-    def __init__(self, stream: Any) -> None:
+    def __init__(self, stream: TextIO) -> None:
         self._stream = stream
         self._terminal = drawing.Terminal(stream)
         self.picture_is_last = False
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> int:
         self.picture_is_last &= not text
-        return self._stream.write(text)
+        with self._ending_with_the_pipe():
+            return self._stream.write(text)
 
     def flush(self) -> None:  # input() calls this before it prompts
         self.picture_is_last = False
-        self._stream.flush()
+        with self._ending_with_the_pipe():
+            self._stream.flush()
 
-    def draw(self, light: drawing.Light) -> None:
-        self._terminal.draw(light, in_place=self.picture_is_last)
+    def draw(self, how: Callable[[drawing.Terminal, drawing.Light, bool], None], light: drawing.Light) -> None:
+        with self._ending_with_the_pipe():
+            how(self._terminal, light, self.picture_is_last)
         self.picture_is_last = True
+
+    @contextlib.contextmanager
+    def _ending_with_the_pipe(self) -> Iterator[None]:
+        """As in `mbiled run x.py | head`. A script, a task or the prompt would catch an ordinary error, and go on."""
+        try:
+            yield
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+            raise SystemExit(_CLOSED_PIPE_STATUS) from None
 
 
 @contextlib.contextmanager
-def live_board(panel_path: Path) -> Iterator[Rig]:
+def live_board(panel_path: Path, view: str = "panel") -> Iterator[Rig]:
     """Inside, the firmware's app can be imported, and the board's own panel.json is `panel_path`."""
     screen = _Screen(sys.stdout)
-    real_sleep, real_load, real_show = time.sleep, mbiled.load, Frames.show
-    panels: dict[Chain, Panel] = {}
+    real_load = mbiled.load
 
-    def sleep(seconds: float) -> None:
-        end_s = time.monotonic() + seconds
-        rig.board.run(min(max(seconds, 0), _LONGEST_SIMULATED_SLEEP_S))
-        real_sleep(max(0, end_s - time.monotonic()))
-
-    def load(path: Any = "panel.json") -> Panel:
+    def load(path: str | Path = "panel.json") -> Panel:
         return real_load(panel_path if str(path) in ("panel.json", "/panel.json") else path)
 
-    def show_and_draw(frames: Frames, *meter: Any) -> None:
-        real_show(frames, *meter)
-        chain = next(chain for chain in rig.displays if getattr(chain, "frames", None) is frames)
-        if isinstance(frames.painted_by, Panel):
-            panels[chain] = frames.painted_by
-        if chain in panels:
-            screen.draw(rig.light(panels[chain]))
-        elif chain.started:  # a bare chain: one line for each chip
-            duty = rig.duty(chain) / (chain.steps * chain.step_duty)
-            screen.draw(np.repeat(duty.reshape(-1, chain.outputs, 1), 3, axis=2))
+    def draw(chain: Chain, panel: Panel | None) -> None:
+        if panel is not None and view == "panel":
+            screen.draw(drawing.Terminal.draw, rig.light(panel))
+        else:
+            screen.draw(chip_view.draw_chips, chip_view.by_chip(chain, rig.duty(chain)))
 
     with contextlib.ExitStack() as exits:
         rig = exits.enter_context(Rig())
         exits.enter_context(patch.object(sys, "path", [*sys.path, str(paths.FIRMWARE)]))
         exits.enter_context(patch.object(sys, "stdout", screen))
-        exits.enter_context(patch.object(time, "sleep", sleep))
-        exits.enter_context(micropython_names())
         exits.enter_context(patch.object(mbiled, "load", load))
-        exits.enter_context(patch.object(Frames, "show", show_and_draw))
         exits.enter_context(patch.object(importlib.import_module("mbiled_app.session"), "path", str(panel_path)))
+        exits.enter_context(_after_each_show(rig, draw))
+        exits.enter_context(board_modules.supplied())
         yield rig
+
+
+@contextlib.contextmanager
+def _after_each_show(rig: Rig, call: Callable[[Chain, Panel | None], None]) -> Iterator[None]:
+    """`call` gets the chain, and the Panel that has drawn on it, if any has."""
+    real_show = Frames.show
+    panels: dict[Chain, Panel] = {}
+
+    def show(frames: Frames, *meter: Any) -> None:
+        real_show(frames, *meter)
+        chain = next(chain for chain in rig.displays if getattr(chain, "frames", None) is frames)
+        if isinstance(frames.painted_by, Panel):
+            panels[chain] = frames.painted_by
+        if chain.started:
+            call(chain, panels.get(chain))
+
+    with patch.object(Frames, "show", show):
+        yield

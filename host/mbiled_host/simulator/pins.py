@@ -12,3 +12,4 @@ class Pin:
 
 
 PINS = tuple(Pin(number) for number in range(GPIO_COUNT))
+PICO_NAMES = {f"GP{number}": number for number in range(GPIO_COUNT)} | {"LED": 25, "A0": 26, "A1": 27, "A2": 28}

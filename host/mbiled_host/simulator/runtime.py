@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 
 from mbiled_host.simulator.board import Board
-from mbiled_host.simulator.pins import PINS, Pin
+from mbiled_host.simulator.pins import PICO_NAMES, PINS, Pin
 
 _TICKS_PERIOD = 1 << 29
 _FIRST_TICK = _TICKS_PERIOD - 5  # CircuitPython's counter also starts just before it wraps
+_CRYSTAL_KHZ = 12_000
+_VCO_KHZ = range(63 * _CRYSTAL_KHZ, 1_600_001, _CRYSTAL_KHZ)  # RP2040 datasheet, 2.18.2: 750 to 1600 MHz
 
 
 def install() -> None:
     """These replace Blinka's `board` and `microcontroller`, whose pins the simulator could not drive."""
     gpios = SimpleNamespace(**{f"GPIO{pin.number}": pin for pin in PINS})
     _module("microcontroller", Pin=Pin, pin=gpios, cpu=_Processor(), delay_us=lambda us: Board.current().run(us / 1e6))
-    _module("board", **{f"GP{pin.number}": pin for pin in PINS})
+    _module("board", **{name: PINS[number] for name, number in PICO_NAMES.items()})
     _module("supervisor", ticks_ms=lambda: (_FIRST_TICK + Board.current().time_ps // 10**9) % _TICKS_PERIOD)
     _module("bitops", bit_transpose=bit_transpose)
     _module("ulab", numpy=np)
@@ -36,10 +38,30 @@ def bit_transpose(source: Any, target: Any, width: int = 8) -> Any:
     return target
 
 
+def set_system_hz(hz: int) -> None:
+    board = Board.current()
+    if not isinstance(hz, int):
+        raise TypeError(f"the frequency is {hz!r}; it must be a whole number of Hz, such as 133_000_000")
+    khz = hz // 1000
+    if not any(khz * first * second in _VCO_KHZ for first in range(1, 8) for second in range(1, 8)):
+        raise ValueError(f"cannot change frequency: the PLL cannot make {hz} Hz from the 12 MHz crystal")
+    if 1000 * khz == board.system_hz:
+        return
+    if board.engines:
+        raise RuntimeError("a running chain's clocks would shift: change the frequency before the chain is made")
+    time_ps = board.time_ps
+    board.system_hz, board.cycle_ps = 1000 * khz, round(1e9 / khz)
+    board.now = max(board.now, board.duration(1.001 * time_ps / 1e12))  # so that no time runs backwards
+
+
 class _Processor:
     @property
     def frequency(self) -> int:
         return Board.current().system_hz
+
+    @frequency.setter
+    def frequency(self, hz: int) -> None:
+        set_system_hz(hz)
 
 
 def _module(name: str, **attributes: Any) -> None:

@@ -1,0 +1,56 @@
+"""Makes the PC's asyncio behave as a board's: one loop, which takes tasks before it runs, and waits in milliseconds."""
+
+import asyncio
+import contextlib
+import functools
+import traceback
+from collections.abc import Awaitable, Coroutine, Iterator
+from typing import Any, Literal, TypeVar
+from unittest.mock import patch
+
+Result = TypeVar("Result")
+
+
+def sleep_ms(ms: int) -> Awaitable[None]:
+    return asyncio.sleep(ms / 1e3)
+
+
+def wait_for_ms(awaitable: Awaitable[Result], ms: int) -> Awaitable[Result]:
+    return asyncio.wait_for(awaitable, ms / 1e3)
+
+
+class ThreadSafeFlag(asyncio.Event):
+    """Waiting clears it."""
+
+    async def wait(self) -> Literal[True]:
+        await super().wait()
+        self.clear()
+        return True
+
+
+@contextlib.contextmanager
+def one_loop() -> Iterator[None]:
+    runner = asyncio.Runner()
+
+    @functools.cache
+    def get_event_loop() -> asyncio.AbstractEventLoop:
+        runner.get_loop().set_exception_handler(_report)
+        return runner.get_loop()
+
+    def create_task(coroutine: Coroutine[object, object, Result], **options: Any) -> asyncio.Task[Result]:
+        return get_event_loop().create_task(coroutine, **options)
+
+    def run(coroutine: Coroutine[object, object, Result], debug: bool | None = None) -> Result:
+        return get_event_loop().run_until_complete(coroutine)
+
+    members: dict[str, Any] = {
+        member.__name__: member for member in (sleep_ms, wait_for_ms, ThreadSafeFlag, get_event_loop, create_task, run)
+    }
+    with contextlib.closing(runner), patch.multiple(asyncio, create=True, new_event_loop=get_event_loop, **members):
+        yield
+
+
+def _report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A task's error is printed. Ctrl-C and sys.exit() have already ended the script, and are none."""
+    if isinstance(error := context.get("exception"), Exception):
+        traceback.print_exception(error)
