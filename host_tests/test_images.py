@@ -110,6 +110,33 @@ def test_gif_disposal(through, disposal, left_behind):
     assert [frame.pixels.tolist() for frame in frames] == [[[RED, BLACK]], [[left_behind, GREEN]]]
 
 
+def two_pixel_gif(frames):
+    """Each frame is (left, colour numbers, disposal, whether number 3 is transparent). Number 0 is the background."""
+    content = b"GIF89a" + struct.pack("<HHBBB", 2, 1, 0x81, 0, 0) + bytes(RED + GREEN + BLUE + [99] * 3)
+    for left, numbers, disposal, has_transparency in frames:
+        codes = [code for number in numbers for code in (4, number)] + [5]  # a clear code keeps each at 3 bits
+        data = sum(code << 3 * at for at, code in enumerate(codes)).to_bytes(2, "little")
+        content += b"!\xf9\4" + bytes([disposal << 2 | has_transparency, 5, 0, 3, 0])
+        content += b"," + struct.pack("<4HB", left, 0, len(numbers), 1, 0) + b"\2\2" + data + b"\0"
+    return content + b";"
+
+
+@pytest.mark.parametrize(
+    ("frames", "last"),
+    [
+        ([(0, [1, 1], 1, False), (1, [0], 3, True), (0, [3, 3], 1, True)], [GREEN, GREEN]),
+        ([(0, [1, 1], 1, False), (1, [2], 2, True), (0, [1, 3], 1, True)], [GREEN, BLACK]),
+        ([(0, [1, 1], 2, False), (0, [1, 2], 0, True), (0, [0], 2, True)], [RED, BLUE]),
+        ([(0, [1, 1], 3, False), (1, [2], 0, False)], [BLACK, BLUE]),
+        ([(1, [2], 0, False)], [BLACK, BLUE]),
+    ],
+    ids=["previous", "cleared after an opaque start", "unspecified keeps", "previous at the start", "a part only"],
+)
+def test_gif_frames_lie_over_each_other_as_in_a_browser(tmp_path, frames, last):
+    (tmp_path / "a.gif").write_bytes(two_pixel_gif(frames))
+    assert load_frames(tmp_path / "a.gif", 2, 1)[-1].pixels.tolist() == [last]
+
+
 def test_posters_and_further_pages_are_not_frames(through):
     red, *rest = [picture([[colour]]) for colour in (RED, GREEN, BLUE)]
     frames = through(red, "a.png", save_all=True, append_images=rest, default_image=True)
@@ -139,6 +166,42 @@ def test_a_truncated_file_is_refused(tmp_path, name):
     noise(64, 64).save(path)
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
     assert "cut short" in refusal(path)
+
+
+def twelve_bit_jpeg():
+    """One mid-grey block, by ITU T.81: each Huffman table has the single code 0, for "no difference" and "end"."""
+    table = bytes([1] + [0] * 16)
+    segments = {
+        0xDB: bytes([0] + [1] * 64),
+        0xC1: bytes([12, 0, 8, 0, 8, 1, 1, 0x11, 0]),
+        0xC4: b"\x00" + table + b"\x10" + table,
+        0xDA: bytes([1, 1, 0, 0, 63, 0]),
+    }
+    body = b"".join(bytes([0xFF, marker]) + (len(data) + 2).to_bytes(2) + data for marker, data in segments.items())
+    return b"\xff\xd8" + body + b"\x3f\xff\xd9"
+
+
+def bmp(bits, compression, masks, pixels):
+    offset = 54 + len(masks)
+    info = struct.pack("<IiiHHIIiiII", 40, 1, 1, 1, bits, compression, len(pixels), 0, 0, 0, 0)
+    return b"BM" + struct.pack("<III", offset + len(pixels), 0, offset) + info + masks + pixels
+
+
+@pytest.mark.parametrize(
+    ("kind", "content"),
+    [
+        ("JPEG", twelve_bit_jpeg()),
+        ("BMP", bmp(16, 3, struct.pack("<III", 0xF00, 0xF0, 0xF), b"\0\x0f\0\0")),
+        ("BMP", bmp(0, 4, b"", twelve_bit_jpeg())),
+        ("Netpbm", b"P7\nWIDTH 1\nHEIGHT 1\nDEPTH 3\nMAXVAL 255\nTUPLTYPE RGB\nENDHDR\n\xff\0\0"),
+        ("SVG", b'<?xml version="1.0"?>\n<svg xmlns="http://www.w3.org/2000/svg"/>'),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_valid_form_that_pillow_lacks_is_not_called_damaged(tmp_path, kind, content):
+    (tmp_path / "a").write_bytes(content)
+    message = refusal(tmp_path / "a")
+    assert f"a form of {kind} that cannot be read" in message and "damaged" not in message
 
 
 @pytest.mark.parametrize("file_format", ["PNG", "GIF", "WEBP"])

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageOps
 
 from mbiled_host.errors import UserError
+from mbiled_host.pictures import gif, layers, png, unreadable
 
 FITS = ("contain", "cover", "stretch")
 MAX_PIXELS = 64_000_000
@@ -65,37 +66,50 @@ def demo_frames(width: int, height: int) -> list[Frame]:
 
 
 def _decode(path: Path, longest_side: int) -> Iterator[tuple[Image.Image, float]]:
+    Image.init()
+    formats = [name for name in _FORMATS if name in Image.OPEN]
     try:
         if path.is_dir():
             raise UserError(f"{path} is a folder; name a picture file")
         if path.exists() and not path.is_file():  # opening a pipe or a serial port could block for ever
             raise UserError(f"{path} is not an ordinary file")
-        Image.init()
-        formats = [name for name in _FORMATS if name in Image.OPEN]
         # Pillow warns of large pictures, which the limits here cover, and of damaged metadata.
         with warnings.catch_warnings(action="ignore"), Image.open(path, formats=formats) as image:
             count = getattr(image, "n_frames", 1) if image.format in _ANIMATED_FORMATS else 1
             _check_limits(path, image, count)
             image.draft(None, (4 * longest_side, 4 * longest_side))  # lets a JPEG decode at down to 1/8 size
-            # An animated PNG may begin with a poster for viewers that cannot animate.
-            for index in range(1 if count > 1 and image.info.get("default_image") else 0, count):
-                if index:
-                    image.seek(index)
-                    _check_limits(path, image, count)  # a GIF frame can enlarge the canvas
-                image.load()
-                duration_ms = image.info.get("duration") or 0
+            for picture, duration_ms in _pictures(path, image, count):
                 duration_s = (duration_ms if duration_ms > _TOO_SHORT_MS else _DEFAULT_MS) / 1000
-                yield _rgb_over_black(ImageOps.exif_transpose(image)), duration_s
+                yield _rgb_over_black(ImageOps.exif_transpose(picture)), duration_s
     except UserError:
         raise
-    except UnidentifiedImageError:
-        raise UserError(f"{path} is not a picture in a known format ({', '.join(formats)})") from None
     except Image.DecompressionBombError:
         raise UserError(f"{path} is over the limit of {MAX_PIXELS:,} pixels; scale it down") from None
-    except Exception as error:  # the decoders report damage through a dozen exception types
-        if isinstance(error, OSError) and error.strerror:
-            raise UserError(f"cannot read {path}: {error.strerror}") from None
-        raise UserError(f"{path} is damaged or cut short: {' '.join(str(error).split())}") from None
+    except Exception as error:  # the decoders fail through a dozen exception types
+        raise unreadable.refusal(path, error, formats) from None
+
+
+def _pictures(path: Path, image: Image.Image, count: int) -> Iterator[tuple[Image.Image, float]]:
+    """Each whole frame, and its milliseconds."""
+    if image.format == "GIF" or (image.format == "PNG" and count > 1):
+        split = gif.layers if image.format == "GIF" else png.layers
+        yield from layers.flattened(image.size, _within_limits(path, image, split(path.read_bytes())))
+    elif image.format == "PNG":
+        yield png.still(path.read_bytes()), 0
+    else:
+        for index in range(count):
+            if index:
+                image.seek(index)
+            image.load()
+            yield image, image.info.get("duration") or 0
+
+
+def _within_limits(path: Path, image: Image.Image, found: Iterator[layers.Layer]) -> Iterator[layers.Layer]:
+    """A file may hold more frames than it declares, and a GIF's frame may be larger than its canvas."""
+    for count, layer in enumerate(found, 1):
+        _check_limits(path, image, count)
+        _check_limits(path, layer.picture, count)
+        yield layer
 
 
 def _check_limits(path: Path, image: Image.Image, count: int) -> None:
@@ -115,8 +129,6 @@ def _rgb_over_black(image: Image.Image) -> Image.Image:
     if image.mode.startswith(("I", "F")):  # Pillow's own conversion clips deep greyscale at 255
         samples = np.asarray(image)
         grey = np.nan_to_num(samples.astype(np.float32)) * (255 if image.mode == "F" else 255 / 65535)
-        if "transparency" in image.info:
-            grey[samples == image.info["transparency"]] = 0
         return Image.fromarray(np.rint(grey.clip(0, 255)).astype(np.uint8)).convert("RGB")
     if not image.has_transparency_data:
         return image.convert("RGB")
