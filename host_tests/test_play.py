@@ -111,6 +111,19 @@ def test_the_picture_is_fitted_to_the_boards_panel(bench, fit, reds):
     assert list(bench.packets[0][6::3]) == reds * 2
 
 
+def test_text_scrolls_once_across_the_boards_panel(bench):
+    assert run("--text", "|", "--colour", "red") == 0
+    top_rows = [list(packet[6:18:3]) for packet in bench.packets]
+    assert top_rows == [[0, 0, 0, 255], [0, 0, 255, 0], [0, 255, 0, 0], [255, 0, 0, 0], [0] * 4, [0] * 4]
+    assert bench.now_s == pytest.approx(5 / 16)
+
+
+@pytest.mark.parametrize("options", [(), ("--text", "日")])
+def test_no_show_or_bad_text_leaves_the_board_alone(bench, capsys, options):
+    assert run(*options) == 1
+    assert capsys.readouterr().err.count("\n") == 1 and not bench.calls
+
+
 def test_a_loop_ends_cleanly_on_ctrl_c(bench):
     bench.ctrl_c_s = 60
     assert run("three.gif", "--loop") == 0

@@ -1,4 +1,4 @@
-"""`mbiled play`: streams a picture or GIF to a board."""
+"""`mbiled play`: streams a picture, an animation or text to a board."""
 
 import argparse
 import contextlib
@@ -7,8 +7,11 @@ import itertools
 import math
 from collections.abc import Iterable
 
+from mbiled_host.commands import show_options
 from mbiled_host.deploy.ports import find_ports
-from mbiled_host.pictures.images import FITS, Frame, load_frames
+from mbiled_host.errors import UserError
+from mbiled_host.pictures import shows
+from mbiled_host.pictures.images import Frame
 from mbiled_host.streaming import player
 from mbiled_host.streaming.remote_receiver import RemoteReceiver
 
@@ -16,10 +19,9 @@ _STILL_S = 5.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("image", metavar="IMAGE", help="a picture, or an animated GIF, PNG, WebP or AVIF")
+    parser.add_argument("image", nargs="?", metavar="IMAGE", help=show_options.PICTURE_HELP)
     parser.add_argument("--port", help="the serial port, in any form that `mpremote connect` takes")
     parser.add_argument("--data-port", metavar="PORT", help="CircuitPython's second serial port, if it is not found")
-    parser.add_argument("--fit", choices=FITS, default=FITS[0], help="add bars (default), crop or distort")
     length = parser.add_mutually_exclusive_group()
     length.add_argument("--loop", action="store_true", help="go on until Ctrl-C")
     length.add_argument(
@@ -29,19 +31,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"go on for this long (default: an animation once, a still picture for {_STILL_S:g})",
     )
     parser.add_argument("--hold", action="store_true", help="leave the last frame lit")
+    show_options.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    load_frames(arguments.image, 1, 1)  # a bad file must not stop the board's program
+    show = show_options.chosen(arguments.image, arguments)
+    if show is None:
+        raise UserError('name a picture, or give --text "Hello"')
+    shows.check(show)
     ports = find_ports(arguments.port)
     if arguments.data_port:
         ports = dataclasses.replace(ports, data=arguments.data_port)
     with contextlib.closing(RemoteReceiver(ports)) as receiver:
         width, height = receiver.connect()
-        frames = load_frames(arguments.image, width, height, arguments.fit)
+        frames = shows.frames_of(show, width, height)
         receiver.start(arguments.hold)
         with contextlib.suppress(KeyboardInterrupt):
-            print(f"Playing {arguments.image} at {width} x {height} on {receiver.device}. Ctrl-C stops.", flush=True)
+            name = arguments.image or "the text"
+            print(f"Playing {name} at {width} x {height} on {receiver.device}. Ctrl-C stops.", flush=True)
             player.play(_sequence(frames, arguments), receiver.send, arguments.seconds or math.inf)
         if not arguments.hold:
             receiver.send(player.adalight(bytes(3 * width * height)))  # dark now, not after the idle time

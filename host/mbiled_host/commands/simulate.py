@@ -12,8 +12,9 @@ from typing import Any
 from tqdm import tqdm
 
 import mbiled
+from mbiled_host.commands import show_options
 from mbiled_host.errors import UserError
-from mbiled_host.pictures import chip_view, drawing, images
+from mbiled_host.pictures import chip_view, drawing, images, shows
 from mbiled_host.settings.panel_file import PanelFile, read_panel_file
 from mbiled_host.settings.plain_panel import plain_panel
 from mbiled_host.simulator import Rig
@@ -24,7 +25,7 @@ _DEMO_REPEATS = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("image", nargs="?", metavar="IMAGE", help="a PNG, JPEG or GIF (default: a demo animation)")
+    parser.add_argument("image", nargs="?", metavar="IMAGE", help=f"{show_options.PICTURE_HELP} (default: a demo)")
     parser.add_argument("--out", type=Path, metavar="FILE", help="a .png or .gif to write (default: the terminal)")
     parser.add_argument(
         "--vcd", type=Path, metavar="FILE", help="a .vcd to record the pins in, for PulseView or sigrok-cli"
@@ -34,20 +35,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--chip", type=str.upper, choices=mbiled.CHIP_NAMES, help="of a plain panel (default: MBI5042)")
     parser.add_argument("--size", type=_size, metavar="WxH", help="of a plain panel (default: 16x16)")
-    parser.add_argument("--fit", choices=images.FITS, default="contain", help="(default: contain)")
     parser.add_argument(
         "--view", choices=chip_view.VIEWS, default="panel", help="the picture (default), or each chip's outputs"
     )
+    show_options.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    show = show_options.chosen(arguments.image, arguments)
     file = _panel_file(arguments)
     _check_outputs(arguments)
     width, height = file.plan.values["width"], file.plan.values.get("height", 1)
-    if arguments.image:
-        frames = images.load_frames(arguments.image, width, height, arguments.fit)
-    else:
-        frames = images.demo_frames(width, height)
+    frames = shows.frames_of(show, width, height) if show else images.demo_frames(width, height)
     with contextlib.ExitStack() as exits:
         rig = exits.enter_context(Rig())
         if arguments.vcd:
@@ -62,7 +61,7 @@ def run(arguments: argparse.Namespace) -> None:
         else:
             terminal = drawing.Terminal(sys.stdout)
             draw = functools.partial(chip_view.draw_chips, terminal) if arguments.view == "chips" else terminal.draw
-            _play(draw, lights, durations_s, 1 if arguments.image else _DEMO_REPEATS)
+            _play(draw, lights, durations_s, 1 if show else _DEMO_REPEATS)
         counted = f"{len(frames)} frame{'s' * (len(frames) > 1)}"
         print(f"{counted} through {panel.chain.description}, with {len(rig.violations)} datasheet violations")
         rig.refuse_violations()

@@ -20,11 +20,7 @@ _TERMINAL_TITLE = re.compile(r"\x1b\].*?\x1b\\")  # CircuitPython mixes these in
 # The user may have stopped the panel, or mended panel.json since power-up.
 _LOAD_PANEL = """
 def _measure(panel):
-    try:
-        panel.chain.require_running()
-        return panel.width, panel.height
-    except (AttributeError, ValueError):
-        return ()
+    return (panel.width, panel.height) if panel and panel.chain.running else ()
 try:
     from mbiled_app.console import panel as _panel, reload as _reload
 except ImportError:
