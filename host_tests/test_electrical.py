@@ -16,6 +16,10 @@ from mbiled_host import electrical
         ("MBI5031", 220, 64.5, 0.005),
         ("MBI5035", 930, 20, 1e-9),
         ("MBI5035", 1860, 10, 1e-9),
+        ("MBI5026", 360, 52.5, 1e-9),
+        ("MBI5124", 1820, 10.05, 0.01),
+        ("MBI5034", 330, 42.5, 0.005),
+        ("MBI5030", 220, 64.5, 0.005),
         ("MBI6023", 311, 45, 0.005),
         ("MBI6023", 467, 30, 0.005),
     ],
@@ -36,6 +40,10 @@ RATED_W = {
     "MBI5043": {"GP": 2.02, "GM": 1.38},
     "MBI5031": {"GF": 2.39, "GTS": 3.87, "GFN": 3.49},
     "MBI5035": {"GF": 2.35, "GP": 1.76},
+    "MBI5026": {"CN": 2.32, "CNS": 1.87, "CD": 2.51, "CF": 2.12, "CP": 1.73, "CPA": 1.73},
+    "MBI5124": {"GF": 2.35, "GP": 1.76, "GM": 1.34, "GFN": 3.12},  # the sheet rounds GF and GM down
+    "MBI5034": {"GF": 1.83, "GP": 1.76},
+    "MBI5030": {"GF": 2.39, "GTS": 3.87, "GFN": 3.49},
     "MBI6023": {"GP": 1.82, "GFN": 2.97},
 }
 
@@ -83,18 +91,21 @@ def test_the_knee(chip, current_ma, volts):
 def test_the_most_that_an_output_may_carry():
     assert [electrical.max_output_ma("MBI5043", package) for package in ("GM", "GP")] == [25, None]
     assert [electrical.absolute_max_ma(chip) for chip in ("MBI5042", "MBI5043", "MBI5031")] == [45, 45, 100]
+    assert [electrical.current_range_ma("MBI5124", vdd) for vdd in (3.3, 5)] == [(1, 10), (1, 25)]
 
 
 def test_a_3v3_board_cannot_drive_a_5v_chip():
     assert electrical.logic_high_v("MBI5042", 5.0) == pytest.approx(3.5)
     assert electrical.logic_high_v("MBI6023", 5.0) == pytest.approx(3.65)
     assert electrical.logic_high_v("MBI5035", 3.3) == pytest.approx(2.31)
+    assert electrical.logic_high_v("MBI5026", 5.0) == pytest.approx(4.0)
 
 
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: electrical.output_ma("MBI5026", 700), "one of MBI5042, MBI5043"),
+        (lambda: electrical.output_ma("MBI9999", 700), "one of .*MBI5042, MBI5043"),
+        (lambda: electrical.logic_high_v("MBI5026", 3.3), "must be 5.0 for the MBI5026"),
         (lambda: electrical.output_ma("MBI5042", 0), "rext_ohms must be more than 0"),
         (lambda: electrical.rext_ohms("MBI5042", -1), "current_ma must be more than 0"),
         (lambda: electrical.junction_c("MBI5035", "GTS", 1), "one of GF, GP"),

@@ -17,7 +17,8 @@ class Bench:
         pins = {name: {"le": LE, "gclk": GCLK, "oe": OE}[name] for name in model.CONTROL_PINS}
         if model.HAS_SDO:
             pins["sdo"] = SDO
-        self.display = Display(chip, chips, sdi=tuple(range(SDI, SDI + lanes)), clock=CLOCK, **pins | options)
+        pins["sdi"] = tuple(range(SDI, SDI + lanes))
+        self.display = Display(chip, chips, clock=CLOCK, **pins | options)
         self.lane = self.display.lanes[0]
         self.chip = chip
         self.chips = chips
@@ -69,12 +70,15 @@ class Bench:
         self.shift([0] * 7, 3)
 
     def configure(self, *words):
-        if self.chip != "MBI5031":
+        if self.chip not in ("MBI5031", "MBI5030"):
             self.command(15)
         self.send(words, 11)
 
     def read(self, le_clocks):
         self.command(le_clocks)
+        return self.shift_out()
+
+    def shift_out(self):
         value = 0
         for _ in range(16 * self.chips):
             self.wait(60)  # the longest tPD0 or tPD2

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mbiled_host.models import Display
+from mbiled_host.models import CHIPS, Display
 from models.bench import CLOCK, GCLK_PS, NS, OE, ROW, SDO, Bench, padded
 
 
@@ -71,6 +71,23 @@ def test_scanned_pwm_lights_each_row_with_its_own_levels():
     assert len(bench.display.current_ma()) == 64
 
 
+def test_twelve_lanes_and_the_rows_may_be_on_any_pins():
+    sdi = (29, 5, 27, 6, 14, 13, 9, 22, 10, 25, 7, 18)
+    bench = Bench("MBI5035", sdi=sdi, rows=4, row_pins=(28, 11))
+    for clock in range(16):
+        bench.set({CLOCK: 0} | {pin: int(lane == 15 - clock) for lane, pin in enumerate(sdi)}, 50)
+        bench.set({CLOCK: 1}, 50)
+    bench.pulse_le()
+    bench.set({OE: 0, 11: 1})
+    assert bench.lit() == [(2 * 12 + lane) * 16 + lane for lane in range(12)]
+
+
+def test_every_model_is_found_and_tells_its_family():
+    assert all(name == model.NAME for name, model in CHIPS.items())
+    chips = ("MBI5030", "MBI5043", "MBI5026", "MBI5034", "MBI6023")
+    assert [CHIPS[chip].FAMILY for chip in chips] == ["pwm", "pwm", "latch", "latch", "packet"]
+
+
 def test_an_open_led_gives_no_light():
     bench = scanned()
     bench.lane.open_leds.add(0)
@@ -94,7 +111,9 @@ def test_only_gclk_may_run_free():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"chip": "MBI5026"}, "one of MBI5042"),
+        ({"chip": "MBI9999"}, "one of .*MBI5042"),
+        ({"rext_ohms": 0}, "rext_ohms"),
+        ({"row_select": "shift", "row_pins": (8, 9)}, "3 row_pins"),
         ({"chips": 0}, "chips"),
         ({"vdd": 4}, "vdd"),
         ({"gclk": None}, "needs gclk"),

@@ -43,7 +43,25 @@ FAMILY = [
     ("FGCLK", period(GCLK), *[(1000 / 20, 1000 / 33)] * 3),
     ("tPD0+tSU0", period(CLOCK), (45, 37), (35, 32), (41, 34)),
 ]
+# The same for the MBI5026 (5 V only), MBI5124 and MBI5034.
+LATCHES = [
+    ("tsu(D)", SETUP, (None, 5), (3, 3), (3, 3)),
+    ("th(D)", HOLD, (None, 10), (5, 5), (5, 5)),
+    ("tsu(L)", LE_FALL_SETUP, (None, 5), (5, 5), (10, 10)),
+    ("th(L)", LE_RISE_HOLD, (None, 5), (5, 5), (10, 10)),
+    ("tw(L)", high(LE), (None, 20), (20, 20), (15, 15)),
+    ("tw(CLK)", high(CLOCK), (None, 20), (20, 20), (25, 15)),
+    ("tw(OE)", low(OE), (None, 200), (70, 65), (30, 20)),
+    ("FCLK", period(CLOCK), (None, 40), (40, 40), (50, 1000 / 30)),
+    ("tPD0+tSU0", period(CLOCK), (None, 40), (53, 38), (38, 33)),
+]
 LIMITS = [
+    *[
+        (chip, parameter, edges, minima_ns)
+        for parameter, edges, *columns in LATCHES
+        for chip, minima_ns in zip(("MBI5026", "MBI5124", "MBI5034"), columns, strict=True)
+    ],
+    ("MBI5034", "tpLH0", AFTER_READ, (45, 35)),
     *[
         (chip, parameter, edges, minima_ns)
         for parameter, edges, *columns in FAMILY
@@ -77,8 +95,10 @@ def play(bench, edges, tested_ns):
 @pytest.mark.parametrize(("chip", "parameter", "edges", "minima_ns"), LIMITS)
 def test_limit(chip, parameter, edges, minima_ns):
     for vdd, minimum_ns in zip((3.3, 5.0), minima_ns, strict=True):
+        if minimum_ns is None:
+            continue
         assert parameter not in play(Bench(chip, 2, vdd=vdd), edges, minimum_ns)
-        assert parameter in play(Bench(chip, 2, vdd=vdd), edges, minimum_ns - 0.1)
+        assert parameter in play(Bench(chip, 2, vdd=vdd), edges, minimum_ns * 0.998)
     assert parameter not in play(Bench(chip, 2, check_timing=False), edges, 0)
 
 

@@ -1,20 +1,18 @@
 """What every model of a chain of chips has in common."""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..electrical import output_ma
+from .ratings import Ratings
 from .readings import Readings
 from .violations import ROUNDING, Limit, Log
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
-
-SUPPLIES_V = (3.3, 5.0)
 
 
 class Pins(NamedTuple):
@@ -32,13 +30,15 @@ class Chain(ABC):
     """The chips on one data line. Channel = chip × OUTPUTS + output, with chip 0 nearest the board."""
 
     NAME: ClassVar[str]
+    FAMILY: ClassVar[str]  # "pwm", "latch", "packet" or "memory": the chips of a family share a protocol
+    RATINGS: ClassVar[Ratings]
     OUTPUTS: ClassVar[int] = 16
     CONTROL_PINS: ClassVar[tuple[str, ...]]  # which of le, gclk and oe it has
     HAS_SDO: ClassVar[bool] = True
     REXT_PINS: ClassVar[int] = 1
     REXT_20MA_OHMS: ClassVar[float] = 700
-    # Symbol -> its figure at each of SUPPLIES_V: MHz if the symbol starts with F, otherwise ns.
-    SWITCHING: ClassVar[dict[str, tuple[float, float]]]
+    # Symbol -> its figure at each VDD in RATINGS: MHz if the symbol starts with F, otherwise ns.
+    SWITCHING: ClassVar[dict[str, tuple[float, ...]]]
 
     def __init__(
         self, chips: int, pins: Pins, vdd: float, rext_ohms: tuple[float, ...], readings: Readings, log: Log
@@ -47,24 +47,27 @@ class Chain(ABC):
         self.channels = chips * self.OUTPUTS
 
         # Faults, for a test to inject.
-        self.open_leds: set[int] = set()  # channels
+        self.open_leds: set[int] = set()  # channels, in every row
+        self.open_row_leds: set[tuple[int, int]] = set()  # (row, channel)
         self.junction_c = [25.0] * chips
         self.sdo_stuck: int | None = None
         self.le_broken = False  # the chips see LE low for good
         self.max_clean_hz: float | None = None  # above it, about one bit in four arrives inverted
 
+        self.selected_rows: Callable[[], Sequence[int]] = lambda: (0,)  # the board's, for an open-LED test
+
         self._pins = pins
         self._vdd = vdd
         self._readings = readings
         self._log = log
-        self._unit_gain_ma = np.resize([output_ma(self.NAME, ohms) for ohms in rext_ohms], self.channels)
+        self._unit_gain_ma = np.resize([self.RATINGS.output_mv / ohms for ohms in rext_ohms], self.channels)
         self._noise = 1
         self._powered_ps = 0
         self._power_on()
 
     def power_cycle(self, time_ps: int) -> None:
         """Lose all state, on-time included, and be ready again at `time_ps`. Injected faults stay."""
-        self._readings = replace(self._readings, counter_phase=0)
+        self._readings = self._readings.after_power_cycle()
         self._powered_ps = time_ps
         self._power_on()
 
@@ -118,7 +121,7 @@ class Chain(ABC):
         raise NotImplementedError(f"the {self.NAME} has no GCLK")
 
     def _limit(self, symbol: str) -> Limit:
-        figure = self.SWITCHING[symbol][SUPPLIES_V.index(self._vdd)]
+        figure = self.SWITCHING[symbol][list(self.RATINGS.range_ma).index(self._vdd)]
         if symbol.startswith("F"):
             return Limit(symbol, round(1e6 / figure), is_frequency=True)
         return Limit(symbol, round(figure * 1000))

@@ -1,13 +1,13 @@
 """The MBI5042 family: commands counted in clocks under LE, a configuration register, and PWM from GCLK."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
 from enum import Enum, auto
 from typing import ClassVar
 
 import numpy as np
 
 from .chain import Floats, Ints
+from .gclk_limits import GclkLimits
 from .pwm import Mode, Pwm
 from .shift_chain import ShiftChain
 from .violations import Violation
@@ -32,6 +32,7 @@ def or_one_fewer(commands: dict[int, Command]) -> dict[int, Command]:
 class CommandChain(ShiftChain):
     """A command is the number of rising DCLK edges while LE is high, and acts when LE falls."""
 
+    FAMILY = "pwm"
     CONTROL_PINS = ("le", "gclk")
     COMMANDS: ClassVar[dict[int, Command]]
     POWER_ON_CONFIG: ClassVar[int]
@@ -45,7 +46,7 @@ class CommandChain(ShiftChain):
         self._data_latches = 0  # since the last global latch
         self._le_clocks = 0
         self._previous: Command | None = None
-        self._choose_gclk_limits(doubled=False)
+        self._gclk_limits = GclkLimits(self._pwm.clock, self._limit, self._log)
 
     @abstractmethod
     def _mode(self, config: int) -> Mode: ...
@@ -56,6 +57,9 @@ class CommandChain(ShiftChain):
     @abstractmethod
     def _data_latches_per_frame(self, config: int) -> int:
         """16, or 15 if the global latch carries the last word."""
+
+    def _level_bits(self, config: int) -> int:
+        return self.MAX_LEVEL.bit_length()
 
     @property
     def _commands(self) -> dict[int, Command]:
@@ -83,9 +87,9 @@ class CommandChain(ShiftChain):
         return self._unit_gain_ma * np.repeat([self._gain(config) for config in self.configs], self.OUTPUTS)
 
     def gclk_started(self, time_ps: int, high_ps: int, low_ps: int) -> None:
-        self._check_gclk_edge(time_ps, rising=True)
+        self._gclk_limits.check_edge(time_ps, rising=True)
         self._pwm.start_clock(time_ps, high_ps, low_ps)
-        self._check_gclk_wave(time_ps)
+        self._gclk_limits.check_wave(time_ps)
 
     def gclk_stopped(self, time_ps: int) -> None:
         self._pwm.stop_clock(time_ps)
@@ -94,7 +98,7 @@ class CommandChain(ShiftChain):
         latched = super()._control_changed(time_ps, changed) if changed & self._pins.le else False
         if changed & self._pins.gclk:
             rising = bool(self._inputs & self._pins.gclk)
-            self._check_gclk_edge(time_ps, rising)
+            self._gclk_limits.check_edge(time_ps, rising)
             self._pwm.clock_edge(time_ps, rising)
         return latched
 
@@ -119,7 +123,7 @@ class CommandChain(ShiftChain):
         elif command is Command.GLOBAL_LATCH:
             self._global_latch(time_ps)
         elif command is Command.READ_CONFIG:
-            self._load_register(time_ps, self.configs)
+            self._load_register(time_ps, self.configs, self._limit("tPD2"))
         elif command is Command.WRITE_CONFIG:
             self._write_config(time_ps)
         elif command is Command.RESET_COUNTER:
@@ -144,45 +148,15 @@ class CommandChain(ShiftChain):
         if 15 in expected:
             if self._data_latches == 15:
                 self._check_whole_words(time_ps)
-            taken = _join([0xFFFF if number == 15 else 0 for number in expected])
+            taken = self._join([0xFFFF if number == 15 else 0 for number in expected])
             output = self._next_output()
             self._buffers[output] = self._buffers[output] & ~taken | self._register & taken
         self._data_latches = 0
-        self._pwm.latch(time_ps, self._split(self._buffers).T.ravel() & self.MAX_LEVEL)
+        masks = [(1 << self._level_bits(config)) - 1 for config in self._configs]
+        self._pwm.latch(time_ps, (self._split(self._buffers) & masks).T.ravel())
 
     def _write_config(self, time_ps: int) -> None:
         self._configs = self._split([self._register])[0].tolist()
         modes = [self._mode(config) for config in self._configs]
         self._pwm.set_modes(time_ps, modes)
-        self._choose_gclk_limits(any(mode.doubled for mode in modes))
-        self._check_gclk_wave(time_ps)
-
-    def _load_register(self, time_ps: int, words: Sequence[int]) -> None:
-        """Answer a read command. The next clock must wait for SDO (switching table, note on tPD2)."""
-        self._register = _join(words)
-        self._le_setup = self._limit("tPD2")
-        self._drive_sdo(time_ps, self._le_setup)
-
-    def _split(self, registers: Sequence[int]) -> Ints:
-        """One row of words for each register, nearest chip first."""
-        data = b"".join(register.to_bytes(2 * self.chips, "little") for register in registers)
-        return np.frombuffer(data, "<u2").astype(np.int64).reshape(-1, self.chips)
-
-    def _choose_gclk_limits(self, doubled: bool) -> None:
-        self._gclk_width = self._limit("tw(GCLK,2x)" if doubled else "tw(GCLK)")
-        self._gclk_period = self._limit("FGCLK,2x" if doubled else "FGCLK")
-
-    def _check_gclk_edge(self, time_ps: int, rising: bool) -> None:
-        clock = self._pwm.clock
-        self._log.at_least(self._gclk_width, time_ps - clock.edge_ps, time_ps)
-        if rising:
-            self._log.at_least(self._gclk_period, time_ps - clock.rise_ps, time_ps)
-
-    def _check_gclk_wave(self, time_ps: int) -> None:
-        if wave_ps := self._pwm.clock.wave_ps:
-            self._log.at_least(self._gclk_width, min(wave_ps), time_ps)
-            self._log.at_least(self._gclk_period, sum(wave_ps), time_ps)
-
-
-def _join(words: Sequence[int]) -> int:
-    return int.from_bytes(np.array(words, "<u2").tobytes(), "little")
+        self._gclk_limits.choose(time_ps, doubled=any(mode.doubled for mode in modes))

@@ -1,29 +1,18 @@
 """A whole LED board: one chain of chips on each data line, and row switches."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .chain import SUPPLIES_V, Chain, Floats, Ints, Pins
-from .grey_clock import next_rise_ps
-from .mbi5031 import MBI5031
-from .mbi5035 import MBI5035
-from .mbi5042 import MBI5042
-from .mbi5043 import MBI5043
-from .mbi6023 import MBI6023
+from .catalogue import CHIPS
+from .chain import Chain, Floats, Ints, Pins
 from .readings import Readings
-from .rows import NEVER_PS, RowSwitches
+from .row_drivers import row_driver
+from .rows import RowSwitches
+from .supply import ChipSupply
 from .violations import Log, Violation
-
-CHIPS: dict[str, type[Chain]] = {
-    "MBI5042": MBI5042,
-    "MBI5043": MBI5043,
-    "MBI5031": MBI5031,
-    "MBI5035": MBI5035,
-    "MBI6023": MBI6023,
-}
 
 _Number = TypeVar("_Number", int, float)
 
@@ -34,7 +23,8 @@ class Display:
     Arrays of LEDs are flat: index = (row × lanes + lane) × channels + channel. Questions about light take any time
     from the latest pin event on, and assume that nothing happens in between; asking changes nothing.
 
-    `enable` is a GPIO that switches the board's power, and rests at its off level.
+    `vdd` is by default the lowest that the chip takes. `enable` is a GPIO that switches the board's power,
+    and rests at its off level.
 
     `check_timing=False` suits an emulator whose edges come in the right order at the wrong times: it leaves the
     protocol checks on. The remaining keywords are the fields of `Readings`.
@@ -51,7 +41,7 @@ class Display:
         gclk: int | None = None,
         oe: int | None = None,
         sdo: int | Sequence[int] | None = None,
-        vdd: float = 3.3,
+        vdd: float | None = None,
         rext_ohms: float | Sequence[float] | None = None,
         rows: int = 1,
         row_pins: Sequence[int] = (),
@@ -61,22 +51,26 @@ class Display:
         enable: int | None = None,
         enable_active_low: bool = False,
         check_timing: bool = True,
-        **readings: Any,
+        **readings: float | str | None,
     ) -> None:
         if chip not in CHIPS:
             raise ValueError(f"chip must be one of {', '.join(CHIPS)}, not {chip!r}")
         if chips < 1:
             raise ValueError(f"chips must be 1 or more, not {chips!r}")
-        if vdd not in SUPPLIES_V:
-            raise ValueError(f"vdd must be one of {SUPPLIES_V}, not {vdd!r}")
         model = CHIPS[chip]
+        supplies_v = tuple(model.RATINGS.range_ma)
+        vdd = supplies_v[0] if vdd is None else vdd
+        if vdd not in supplies_v:
+            raise ValueError(f"vdd must be one of {supplies_v} for the {chip}, not {vdd!r}")
         resistors_ohms = _several(model.REXT_20MA_OHMS if rext_ohms is None else rext_ohms)
         if len(resistors_ohms) not in (1, model.REXT_PINS):
             raise ValueError(f"the {chip} has {model.REXT_PINS} Rext, but rext_ohms is {rext_ohms!r}")
+        if min(resistors_ohms) <= 0:
+            raise ValueError(f"rext_ohms must be more than 0, not {rext_ohms!r}")
         sdi_pins, sdo_pins = _several(sdi), _several(sdo)
         _check_pins(model, sdi_pins, sdo_pins, {"le": le, "gclk": gclk, "oe": oe}, (clock, enable, *row_pins))
 
-        self._readings = Readings(**readings)
+        self._readings = Readings(**readings)  # type: ignore[arg-type]  # it checks them itself
         self._log = Log(check_timing)
         self._gclk = gclk
         self._sdo_pins = sdo_pins
@@ -94,9 +88,10 @@ class Display:
             for lane, pin in enumerate(sdi_pins)
         ]
         self._row_count = rows
-        self._rows = RowSwitches(
-            rows, tuple(row_pins), row_select, row_active_low, round(row_off_ns * 1000), self._outputs_on_ps
-        )
+        driver = row_driver(row_select, rows, len(row_pins), self._readings, self._log)
+        self._rows = RowSwitches(driver, tuple(row_pins), row_active_low, round(row_off_ns * 1000), self._outputs_on_ps)
+        for lane in self.lanes:
+            lane.selected_rows = lambda: self._rows.selected
 
         self.input_mask = _mask(*sdi_pins, clock, le, gclk, oe, enable, *row_pins)
         self.output_mask = _mask(*sdo_pins)
@@ -105,9 +100,7 @@ class Display:
         self._levels = self.pull_up_mask
         self._enable_mask = _mask(enable)
         self._enable_level = self._off_level = self._levels & self._enable_mask
-        self._gclk_wave_ps: tuple[int, int, int] | None = None  # the start, high and low times of a running wave
-        self._asleep = False  # the chips have no supply, or have not had it for long enough
-        self._wake_ps = NEVER_PS
+        self._supply = ChipSupply(self.lanes, round(self._readings.power_up_ms * 1e9))
         if enable is not None:
             self._switch_power(0)
 
@@ -126,10 +119,11 @@ class Display:
         if levels & self._enable_mask != self._enable_level:
             self._enable_level = levels & self._enable_mask
             self._switch_power(time_ps)
-        if self._asleep and not self._wake(time_ps):
-            self._levels = levels
-            return
+        if self._supply.asleep:
+            self._supply.wake_if_due(time_ps, self._levels)
         self._levels = levels
+        if self._supply.asleep:
+            return
         latched = False
         for lane in self.lanes:
             if lane.pins_changed(time_ps, levels):
@@ -142,24 +136,14 @@ class Display:
     def clock_started(self, pin: int, time_ps: int, high_ps: int, low_ps: int) -> None:
         if pin == self._gclk:
             self._advance(time_ps)
-            self._gclk_wave_ps = time_ps, high_ps, low_ps
-            if self._asleep:
-                self._prepare_to_wake()
-                return
-            for lane in self.lanes:
-                lane.gclk_started(time_ps, high_ps, low_ps)
+            self._supply.gclk_started(time_ps, high_ps, low_ps)
         elif self.input_mask >> pin & 1:
             self._log.record(Violation("pin of a free-running clock", pin, "GCLK only", time_ps))
 
     def clock_stopped(self, pin: int, time_ps: int) -> None:
         if pin == self._gclk:
             self._advance(time_ps)
-            self._gclk_wave_ps = None
-            if self._asleep:
-                self._prepare_to_wake()
-                return
-            for lane in self.lanes:
-                lane.gclk_stopped(time_ps)
+            self._supply.gclk_stopped(time_ps)
 
     def outputs(self, time_ps: int) -> int:
         return sum(lane.sdo(time_ps) << pin for lane, pin in zip(self.lanes, self._sdo_pins, strict=False))
@@ -196,7 +180,7 @@ class Display:
     def on_time_ps(self, time_ps: int) -> Ints:
         """Return how long each LED has conducted since power-on. An open LED counts as always having been open."""
         self._check_not_past(time_ps)
-        return (self._rows.on_time_ps(time_ps) * self._intact()).ravel()
+        return self._rows.on_time_ps(time_ps).ravel() * self._intact()
 
     def lit(self, time_ps: int) -> NDArray[np.bool_]:
         """Return which LEDs conduct at that instant."""
@@ -204,13 +188,12 @@ class Display:
 
     def current_ma(self) -> Floats:
         """Return what each LED carries while it conducts."""
-        return np.tile(np.concatenate([lane.current_ma() for lane in self.lanes]) * self._intact(), self._row_count)
+        return np.tile(np.concatenate([lane.current_ma() for lane in self.lanes]), self._row_count) * self._intact()
 
     def _advance(self, time_ps: int) -> None:
         self._time_ps = time_ps
         self._rows.open_switches(time_ps)
-        if self._asleep:
-            self._wake(time_ps)
+        self._supply.wake_if_due(time_ps, self._levels)
 
     def _check_not_past(self, time_ps: int) -> None:
         if time_ps < self._time_ps:
@@ -219,37 +202,18 @@ class Display:
     def _switch_power(self, time_ps: int) -> None:
         self._rows.set_power(time_ps, self.powered)
         if self._readings.enable_switches == "chips":
-            self._asleep = True
-            self._wake_ps = time_ps + round(self._readings.power_up_ms * 1e9) if self.powered else NEVER_PS
-            for lane in self.lanes:
-                lane.power_cycle(time_ps)
-            self._prepare_to_wake()
-
-    def _prepare_to_wake(self) -> None:
-        """Put the chips as they will be on waking if GCLK carries on as it is, so that the future can be asked for."""
-        if not self.powered:
-            return
-        for lane in self.lanes:
-            lane.power_cycle(self._wake_ps)
-            if self._gclk_wave_ps:
-                start_ps, high_ps, low_ps = self._gclk_wave_ps
-                lane.gclk_started(next_rise_ps(start_ps, high_ps + low_ps, self._wake_ps), high_ps, low_ps)
-
-    def _wake(self, time_ps: int) -> bool:
-        """Return whether the chips are listening by now."""
-        if time_ps >= self._wake_ps:
-            self._asleep = False
-            for lane in self.lanes:
-                lane.wake(self._levels)
-        return not self._asleep
+            self._supply.switch(time_ps, self.powered)
+            self._rows.power_cycle(time_ps)
 
     def _outputs_on_ps(self, time_ps: int) -> Ints:
         return np.concatenate([lane.on_time_ps(time_ps) for lane in self.lanes])
 
     def _intact(self) -> NDArray[np.bool_]:
-        intact = np.ones((len(self.lanes), self.lanes[0].channels), np.bool_)
-        for lane, leds in zip(self.lanes, intact, strict=True):
-            leds[list(lane.open_leds)] = False
+        intact = np.ones((self._row_count, len(self.lanes), self.lanes[0].channels), np.bool_)
+        for index, lane in enumerate(self.lanes):
+            intact[:, index, list(lane.open_leds)] = False
+            for row, channel in lane.open_row_leds:
+                intact[row, index, channel] = False
         return intact.ravel()
 
 

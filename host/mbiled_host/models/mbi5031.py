@@ -4,13 +4,13 @@ from typing import ClassVar
 
 from .command_chain import Command, CommandChain, or_one_fewer
 from .pwm import Mode
+from .ratings import Ratings
 from .violations import Limit, Violation
-from .waveforms import direct, scrambled_12
+from .waveforms import direct, scrambled_with_tail
 
 # "Definition of Configuration Register"
 _LOAD_16 = 1 << 15
 _THERMAL_FLAG = 1 << 14  # read-only
-_RESERVED = 1 << 13  # read-only, 1
 _DIRECT_COUNTING = 1 << 12
 _COUNTER_RESET = 1 << 11
 _MANUAL_SYNC = 1 << 10
@@ -33,6 +33,16 @@ class MBI5031(CommandChain):
     NAME = "MBI5031"
     POWER_ON_CONFIG = 0x36AC
     MAX_LEVEL = 0x0FFF
+    ALWAYS_SET: ClassVar[int] = 1 << 13  # a reserved bit, which is read-only
+    RATINGS = Ratings(
+        rext_v=0.61,
+        current_ratio=23.3,
+        range_ma={3.3: (3, 70), 5.0: (8, 90)},
+        absolute_max_ma=100,
+        supply_ma={3.3: {700: 11, 230: 13}, 5.0: {700: 11, 230: 13}},
+        knee_v={5: 0.4, 90: 1.0},
+        packages={"GF": 52.37, "GTS": 32.34, "GFN": 35.85},
+    )
     COMMANDS: ClassVar = or_one_fewer(
         {
             1: Command.DATA_LATCH,
@@ -73,13 +83,17 @@ class MBI5031(CommandChain):
             for celsius, overheated in zip(self.junction_c, self._overheated, strict=True)
         ]
         return [
-            config & ~_THERMAL_FLAG | _RESERVED | _THERMAL_FLAG * overheated
+            config & ~_THERMAL_FLAG | self.ALWAYS_SET | _THERMAL_FLAG * overheated
             for config, overheated in zip(self._configs, self._overheated, strict=True)
         ]
 
+    def _counts_directly(self, config: int) -> bool:
+        return bool(config & _DIRECT_COUNTING)
+
     def _mode(self, config: int) -> Mode:
+        bits = self._level_bits(config)
         return Mode(
-            direct(12) if config & _DIRECT_COUNTING else scrambled_12(),
+            direct(bits) if self._counts_directly(config) else scrambled_with_tail(bits),
             auto_sync=not config & _MANUAL_SYNC,
             resettable=bool(config & _COUNTER_RESET),
             times_out=not config & _NO_TIME_OUT,
@@ -103,12 +117,10 @@ class MBI5031(CommandChain):
             super()._execute(command, time_ps)
 
     def _read_errors(self, time_ps: int) -> None:
-        words = [0xFFFF] * self.chips
-        for channel in self.open_leds:
-            words[channel // 16] &= ~(1 << channel % 16)
+        words = self._error_words(self.selected_rows() or (0,))
         if not self._check_detection(time_ps):
             words = [word ^ _UNSETTLED_OUTPUTS for word in words]
-        self._load_register(time_ps, words)
+        self._load_register(time_ps, words, self._limit("tPD2"))
 
     def _check_detection(self, time_ps: int) -> bool:
         """Return whether the result can be trusted. Too long a detection only risks a flicker."""

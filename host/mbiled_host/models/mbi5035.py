@@ -1,19 +1,23 @@
-"""MBI5035, datasheet V1.01: a shift register, a transparent latch and active-low OE."""
+"""MBI5035, datasheet V1.01: a plain latch with a low knee voltage."""
 
 from typing import ClassVar
 
-import numpy as np
-
-from .chain import Ints
-from .shift_chain import ShiftChain
+from .latch_chain import LatchChain
+from .ratings import Ratings
 
 
-class MBI5035(ShiftChain):
-    """The sheet gives one setup and one hold time for LE, so both of its edges are held to them."""
-
+class MBI5035(LatchChain):
     NAME = "MBI5035"
-    CONTROL_PINS = ("le", "oe")
     REXT_20MA_OHMS = 930
+    RATINGS = Ratings(
+        rext_v=1.24,
+        current_ratio=15,
+        range_ma={3.3: (3, 30), 5.0: (3, 40)},
+        absolute_max_ma=50,
+        supply_ma={3.3: {6000: 5.5, 930: 9}, 5.0: {6000: 5.5, 930: 9.5}},
+        knee_v={20: 0.2, 40: 0.6},
+        packages={"GF": 53.28, "GP": 70.9},
+    )
     SWITCHING: ClassVar = {
         "tsu(D)": (3, 3),
         "th(D)": (5, 5),
@@ -25,63 +29,3 @@ class MBI5035(ShiftChain):
         "tw(OE)": (100, 70),
         "FCLK": (20, 25),
     }
-    SYMBOLS: ClassVar = {
-        "tSU0": "tsu(D)",
-        "tH0": "th(D)",
-        "tSU1": "tsu(L)",
-        "tSU2": "tsu(L)",
-        "tH1": "th(L)",
-        "tPD0": "tpLH",
-        "tw(DCLK)": "tw(CLK)",
-        "FDCLK": "FCLK",
-    }
-
-    def _power_on(self) -> None:
-        super()._power_on()
-        self._oe_width = self._limit("tw(OE)")
-        self._latch = 0
-        self._enabled = False
-        self._enabled_at_ps = 0
-        self._settled_ps = 0
-        self._settled_on_ps: Ints = np.zeros(self.channels, np.int64)
-
-    @property
-    def levels(self) -> list[int]:
-        return self._latch_bits().tolist()
-
-    def on_time_ps(self, time_ps: int) -> Ints:
-        if self._enabled and self._latch and time_ps > self._settled_ps:
-            return self._settled_on_ps + self._latch_bits() * (time_ps - self._settled_ps)
-        return self._settled_on_ps
-
-    def _control_changed(self, time_ps: int, changed: int) -> bool:
-        if changed & self._pins.oe:
-            self._settle(time_ps)
-            self._enabled = not self._inputs & self._pins.oe
-            if self._enabled:
-                self._enabled_at_ps = time_ps
-            else:
-                self._log.at_least(self._oe_width, time_ps - self._enabled_at_ps, time_ps)
-        return super()._control_changed(time_ps, changed)
-
-    def _le_rose(self, time_ps: int) -> None:
-        self._log.at_least(self._le_hold, time_ps - self._rise_ps, time_ps)
-        self._follow_register(time_ps)
-
-    def _clocked_with_le_high(self, time_ps: int) -> None:
-        self._follow_register(time_ps)
-
-    def _le_fell(self, time_ps: int) -> bool:
-        return True
-
-    def _follow_register(self, time_ps: int) -> None:
-        self._settle(time_ps)
-        self._latch = self._register
-
-    def _settle(self, time_ps: int) -> None:
-        self._settled_on_ps = self.on_time_ps(time_ps)
-        self._settled_ps = time_ps
-
-    def _latch_bits(self) -> Ints:
-        data = np.frombuffer(self._latch.to_bytes(2 * self.chips, "little"), np.uint8)
-        return np.unpackbits(data, bitorder="little").astype(np.int64)

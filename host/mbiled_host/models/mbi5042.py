@@ -4,11 +4,11 @@ from typing import ClassVar
 
 from .command_chain import Command, CommandChain, or_one_fewer
 from .pwm import Mode
+from .ratings import Ratings, six_bit_gain
 from .violations import Violation
 from .waveforms import scrambled_16
 
 _GCLK_SHIFTS = (0, 2, 4, 8)  # bits F and E
-_HIGH_CURRENT = 1 << 9
 _DOUBLE_GCLK = 1 << 3
 
 # Die A has no public sheet: these are the MBI5031's, as a keyboard's driver uses them.
@@ -34,6 +34,15 @@ class MBI5042(CommandChain):
     POWER_ON_CONFIG = 0x02B0
     MAX_LEVEL = 0xFFFF
     LAG_GCLKS: ClassVar[int] = 0  # whole periods by which the outputs follow the counter
+    RATINGS = Ratings(
+        rext_v=0.61,
+        current_ratio=23,
+        range_ma={3.3: (2, 30), 5.0: (2, 45)},
+        absolute_max_ma=45,
+        supply_ma={3.3: {6000: 5, 700: 6.5, 460: 7.5}, 5.0: {6000: 5, 700: 7, 348: 11}},
+        knee_v={2: 0.4, 45: 1.0},
+        packages={"GF": 49.69, "GP": 61.56, "GTS": 35.45, "GFN": 40.01},
+    )
     COMMANDS: ClassVar = {
         1: Command.DATA_LATCH,
         3: Command.GLOBAL_LATCH,
@@ -78,8 +87,7 @@ class MBI5042(CommandChain):
         return Mode(waveform, doubled, delay_counts=_GCLK_SHIFTS[config >> 14] + (self.LAG_GCLKS << doubled))
 
     def _gain(self, config: int) -> float:
-        step = config >> 4 & 31
-        return (33 + 3 * step) / 65 if config & _HIGH_CURRENT else (32 + 3 * step) / 256
+        return six_bit_gain(config >> 4)
 
     def _data_latches_per_frame(self, config: int) -> int:
         return 15 if self._is_die_a and not config & _LOAD_16_ON_DIE_A else 16

@@ -7,6 +7,7 @@ import numpy as np
 from .chain import Chain, Ints
 from .mbi6023_header import COMMAND_BITS, FORMATS, Format, HeaderError, chips_in, format_of
 from .pwm import Mode, Pwm
+from .ratings import Ratings
 from .violations import LONG_AGO_PS, ROUNDING, Limit, Violation
 from .waveforms import direct, scrambled_16
 
@@ -23,11 +24,22 @@ class MBI6023(Chain):
     """
 
     NAME = "MBI6023"
+    FAMILY = "packet"
     OUTPUTS = 12
     CONTROL_PINS = ()
     HAS_SDO = False
     REXT_PINS = 3
     REXT_20MA_OHMS = 680
+    RATINGS = Ratings(
+        rext_v=0.61,
+        current_ratio=23,
+        range_ma={3.3: (3, 30), 5.0: (5, 45)},
+        absolute_max_ma=45,
+        supply_ma={3.3: {680: 15}, 5.0: {680: 20}},  # the row with CKI running at 10 MHz, the highest in its table
+        knee_v={30: 0.84},  # the higher of its two, at 3.3 V
+        packages={"GP": 68.63, "GFN": 42.12},
+        logic_high=0.73,
+    )
     SWITCHING: ClassVar = {"tSU": (7.5, 7.5), "tHD": (7.5, 7.5), "tw(CKI)": (20, 15), "FCKI": (10, 10)}
 
     def _power_on(self) -> None:

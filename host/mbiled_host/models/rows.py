@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .chain import Ints
-
-NEVER_PS = 10**30
+from .row_drivers import RowDriver
+from .violations import NEVER_PS
 
 
 class RowSwitches:
@@ -14,33 +14,26 @@ class RowSwitches:
 
     def __init__(
         self,
-        rows: int,
+        driver: RowDriver,
         pins: Sequence[int],
-        select: str,
         active_low: bool,
         off_ps: int,
         outputs_on_ps: Callable[[int], Ints],
     ) -> None:
-        if select not in ("binary", "one_hot"):
-            raise ValueError(f"row_select must be 'binary' or 'one_hot', not {select!r}")
-        self._one_hot = select == "one_hot" and bool(pins)
-        most_rows = len(pins) if self._one_hot else 1 << len(pins)
-        if not 1 <= rows <= most_rows:
-            raise ValueError(f"rows must be from 1 to {most_rows} with {len(pins)} {select} row_pins, not {rows!r}")
-        self._rows = rows
+        self._driver = driver
         self._pins = pins
         self._off_ps = off_ps
         self._outputs_on_ps = outputs_on_ps
 
         self.mask = sum(1 << pin for pin in pins)
         self.resting_levels = self.levels = self.mask if active_low else 0
-        self.selected = self._decode()
+        self.selected = self._decode(0)
         self._opening_ps: dict[int, int] = {}  # row -> when its deselected switch stops conducting
         self.next_opening_ps = NEVER_PS
 
         self._powered = True
         self._mark_ps = outputs_on_ps(0)  # the outputs' on-time that is already shared out
-        self._settled_on_ps = np.zeros((rows, len(self._mark_ps)), np.int64)
+        self._settled_on_ps = np.zeros((driver.rows, len(self._mark_ps)), np.int64)
 
     def on_time_ps(self, time_ps: int) -> Ints:
         """Return rows × outputs. This alters nothing."""
@@ -57,13 +50,18 @@ class RowSwitches:
         if self._off_ps:
             self._opening_ps |= dict.fromkeys(self.selected, time_ps + self._off_ps)
         self.levels = levels & self.mask
-        self.selected = self._decode()
+        self.selected = self._decode(time_ps)
         self._keep_opening(time_ps)
 
     def set_power(self, time_ps: int, powered: bool) -> None:
         """Switch the LEDs' supply. While it is off, the outputs' on-time may start again from 0."""
         self._settle(time_ps)
         self._powered = powered
+
+    def power_cycle(self, time_ps: int) -> None:
+        """Let the row driver lose its state."""
+        self._driver.power_cycle()
+        self.pins_changed(time_ps, self.levels)
 
     def open_switches(self, time_ps: int) -> None:
         """Call before the chips hear of anything at or after `next_opening_ps`: they cannot look back."""
@@ -85,7 +83,6 @@ class RowSwitches:
             self._settled_on_ps[row] += outputs_on_ps - self._mark_ps
         self._mark_ps = outputs_on_ps
 
-    def _decode(self) -> list[int]:
-        active = [index for index, pin in enumerate(self._pins) if (self.levels ^ self.resting_levels) >> pin & 1]
-        addressed = active if self._one_hot else [sum(1 << index for index in active)]
-        return [row for row in addressed if row < self._rows]
+    def _decode(self, time_ps: int) -> list[int]:
+        active = self.levels ^ self.resting_levels
+        return self._driver.select(time_ps, sum((active >> pin & 1) << index for index, pin in enumerate(self._pins)))

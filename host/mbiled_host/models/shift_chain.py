@@ -2,9 +2,12 @@
 
 from abc import abstractmethod
 from collections import deque
+from collections.abc import Sequence
 from typing import ClassVar
 
-from .chain import Chain
+import numpy as np
+
+from .chain import Chain, Ints
 from .violations import LONG_AGO_PS, Limit
 
 _SDO_HISTORY = 16  # changes; a board asks about times a few cycles in the past
@@ -32,6 +35,7 @@ class ShiftChain(Chain):
         self._sdi_ps = self._clock_ps = self._rise_ps = self._le_ps = LONG_AGO_PS
         self._le_setup = self._limit("tSU2")  # what the next rising edge owes to the last LE edge
         self._le_settled_ps = LONG_AGO_PS
+        self._le_setup_from_ps = LONG_AGO_PS
 
         self._setup, self._hold = self._limit("tSU0"), self._limit("tH0")
         self._le_rise_setup, self._le_fall_setup = self._limit("tSU1"), self._limit("tSU2")
@@ -116,7 +120,7 @@ class ShiftChain(Chain):
             self._le_setup = self._le_fall_setup
             latched = self._le_fell(time_ps)
             self._clocks = 0
-        self._le_ps = time_ps
+        self._le_ps = self._le_setup_from_ps = time_ps
         self._le_settled_ps = time_ps + self._le_setup.ps
         return latched
 
@@ -124,7 +128,34 @@ class ShiftChain(Chain):
         for limit in self._periods:
             self._log.at_least(limit, time_ps - self._rise_ps, time_ps)
         self._log.at_least(self._setup, time_ps - self._sdi_ps, time_ps)
-        self._log.at_least(self._le_setup, time_ps - self._le_ps, time_ps)
+        self._log.at_least(self._le_setup, time_ps - self._le_setup_from_ps, time_ps)
+
+    def _check_le_rise(self, time_ps: int) -> None:
+        """For the sheets that hold LE's rise, too, back from the clock."""
+        self._log.at_least(self._le_hold, time_ps - self._rise_ps, time_ps)
+
+    def _load_register(self, time_ps: int, words: Sequence[int], delay: Limit) -> None:
+        """Answer a read command. The next clock must wait for SDO (switching table, note on tPD2)."""
+        self._register = self._join(words)
+        self._le_setup, self._le_setup_from_ps, self._le_settled_ps = delay, time_ps, time_ps + delay.ps
+        self._drive_sdo(time_ps, delay)
+
+    def _error_words(self, rows: Sequence[int]) -> list[int]:
+        """The result of an open-LED test: 0 for an output to which none of `rows` conducts."""
+        words = [0xFFFF] * self.chips
+        for channel in range(self.channels):
+            if channel in self.open_leds or all((row, channel) in self.open_row_leds for row in rows):
+                words[channel // 16] &= ~(1 << channel % 16)
+        return words
+
+    def _split(self, registers: Sequence[int]) -> Ints:
+        """One row of words for each register, nearest chip first."""
+        data = b"".join(register.to_bytes(2 * self.chips, "little") for register in registers)
+        return np.frombuffer(data, "<u2").astype(np.int64).reshape(-1, self.chips)
+
+    @staticmethod
+    def _join(words: Sequence[int]) -> int:
+        return int.from_bytes(np.array(words, "<u2").tobytes(), "little")
 
     def _drive_sdo(self, time_ps: int, delay: Limit) -> None:
         level = self._register >> (self.channels - 1)

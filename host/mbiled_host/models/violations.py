@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 MAX_RECORDS = 100  # one wrong divider breaks a limit on every edge
 LONG_AGO_PS = -(10**18)  # the time of an edge that has not happened yet
+NEVER_PS = 10**30
 
 # Times are whole picoseconds, so a clock that is exactly on its limit can measure a hair beyond it.
 ROUNDING = 0.0005

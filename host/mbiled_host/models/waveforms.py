@@ -32,26 +32,31 @@ class Waveform:
         return cycles * self.counts + self._start_array[within]
 
 
+def extra_count_ranks(extra_counts: str, bits: int) -> Ints:
+    """For each of 2 ** `bits` sub-periods, the value that a level's low bits must exceed to lengthen it."""
+    order = range(1 << bits)
+    if extra_counts == "spread":
+        return np.array([int(f"{subperiod:0{bits}b}"[::-1], 2) for subperiod in order])
+    return np.array(order if extra_counts == "first" else order[::-1])
+
+
 @cache
 def direct(bits: int) -> Waveform:
     """Plain PWM: one pulse a cycle."""
-    return Waveform([1 << bits], lambda subperiods, levels: levels)
+    return Waveform([1 << bits], lambda subperiods, levels: levels & (1 << bits) - 1)
 
 
 @cache
 def scrambled_16(extra_counts: str) -> Waveform:
     """64 sub-periods of 1024 counts, each on for level >> 6, and level & 63 of them for one more."""
-    ranks = np.array(
-        {
-            "first": range(64),
-            "last": range(63, -1, -1),
-            "spread": [int(f"{subperiod:06b}"[::-1], 2) for subperiod in range(64)],
-        }[extra_counts]
-    )
+    ranks = extra_count_ranks(extra_counts, 6)
     return Waveform([1024] * 64, lambda subperiods, levels: (levels >> 6) + (ranks[subperiods] < (levels & 63)))
 
 
 @cache
-def scrambled_12() -> Waveform:
-    """64 sub-periods of 63 counts, each on for level >> 6, then one of 64 that is on for level & 63."""
-    return Waveform([63] * 64 + [64], lambda subperiods, levels: np.where(subperiods < 64, levels >> 6, levels & 63))
+def scrambled_with_tail(bits: int) -> Waveform:
+    """64 sub-periods of 63 or 1023 counts, each on for level >> 6, then one of 64 that is on for level & 63."""
+    length = (1 << bits - 6) - 1
+    return Waveform(
+        [length] * 64 + [64], lambda subperiods, levels: np.where(subperiods < 64, levels >> 6 & length, levels & 63)
+    )

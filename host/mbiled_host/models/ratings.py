@@ -1,0 +1,28 @@
+"""The electrical figures that each datasheet gives, and the gain formula that several share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Ratings:
+    rext_v: float  # across Rext at a gain of 1
+    current_ratio: float  # output current over the current in Rext
+    range_ma: Mapping[float, tuple[float, float]]  # each VDD that the chip takes -> its least and most output current
+    absolute_max_ma: float
+    supply_ma: Mapping[float, Mapping[float, float]]  # VDD -> Rext in ohms, falling -> IDD(on), maximum
+    knee_v: Mapping[float, float]  # output current in mA, rising -> the least VDS that keeps it constant
+    packages: Mapping[str, float]  # junction-to-ambient thermal resistance in °C/W, on the JESD51 test board
+    package_max_ma: Mapping[str, float] = field(default_factory=dict)  # where a package carries less than `range_ma`
+    logic_high: float = 0.7  # VIH(min) as a fraction of VDD
+
+    @property
+    def output_mv(self) -> float:
+        """Output current times Rext, at a gain of 1."""
+        return 1000 * self.rext_v * self.current_ratio
+
+
+def six_bit_gain(code: int) -> float:
+    """Return the gain that the low six bits, HC and D, set."""
+    step = code & 31
+    return (33 + 3 * step) / 65 if code & 32 else (32 + 3 * step) / 256
