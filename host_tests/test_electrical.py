@@ -20,6 +20,7 @@ from mbiled_host import electrical
         ("MBI5124", 1820, 10.05, 0.01),
         ("MBI5034", 330, 42.5, 0.005),
         ("MBI5030", 220, 64.5, 0.005),
+        ("MBI5153", 1464, 10, 1e-9),
         ("MBI6023", 311, 45, 0.005),
         ("MBI6023", 467, 30, 0.005),
     ],
@@ -44,6 +45,7 @@ RATED_W = {
     "MBI5124": {"GF": 2.35, "GP": 1.76, "GM": 1.34, "GFN": 3.12},  # the sheet rounds GF and GM down
     "MBI5034": {"GF": 1.83, "GP": 1.76},
     "MBI5030": {"GF": 2.39, "GTS": 3.87, "GFN": 3.49},
+    "MBI5153": {"GP": 1.80, "GFN": 3.12},  # the sheet rounds GP down
     "MBI6023": {"GP": 1.82, "GFN": 2.97},
 }
 

@@ -61,6 +61,18 @@ LIMITS = [
         for parameter, edges, *columns in LATCHES
         for chip, minima_ns in zip(("MBI5026", "MBI5124", "MBI5034"), columns, strict=True)
     ],
+    ("MBI5153", "tSU0", SETUP, (7, 5)),
+    ("MBI5153", "tH0", HOLD, (8, 6)),
+    ("MBI5153", "tSU1", LE_RISE_SETUP, (10, 8)),
+    ("MBI5153", "tH1", LE_RISE_HOLD, (10, 8)),
+    ("MBI5153", "tH1", LE_FALL_HOLD, (10, 8)),
+    ("MBI5153", "tSU3", AFTER_READ, (52, 50)),
+    ("MBI5153", "tw(LE)", high(LE), (16, 15)),
+    ("MBI5153", "tcc", low(LE), (52, 50)),
+    ("MBI5153", "tw(CLK)", high(CLOCK), (13, 12)),
+    ("MBI5153", "tw(CLK)", low(GCLK), (13, 12)),
+    ("MBI5153", "FDCLK", period(CLOCK), (40, 1000 / 30)),
+    ("MBI5153", "FGCLK", period(GCLK), (50, 1000 / 33)),
     ("MBI5034", "tpLH0", AFTER_READ, (45, 35)),
     *[
         (chip, parameter, edges, minima_ns)

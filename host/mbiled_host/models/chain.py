@@ -98,6 +98,11 @@ class Chain(ABC):
         return []
 
     @property
+    def second_configs(self) -> list[int]:
+        """Configuration register 2 of each chip, if it has one."""
+        return []
+
+    @property
     def cycle_ps(self) -> int | None:
         """The length of a whole PWM cycle at the present clock."""
         return None

@@ -106,7 +106,7 @@ class Display:
 
         self.violations = self._log.violations
         self.warnings = self._log.warnings
-        self.frames = 0  # global latches, good packets or LE pulses
+        self.frames = 0  # global latches, VSYNCs, good packets or LE pulses
         self.on_latch: Callable[[int], object] | None = None  # called with the time, once all lanes have the frame
 
     def pins_changed(self, time_ps: int, levels: int) -> None:
@@ -150,13 +150,24 @@ class Display:
 
     @property
     def levels(self) -> list[int]:
-        """The latched levels: index = lane × channels + channel."""
-        return [level for lane in self.lanes for level in lane.levels]
+        """The latched levels, indexed like the LEDs: one row, or with a frame memory as many as it is set to."""
+        channels = self.lanes[0].channels
+        lanes = [lane.levels for lane in self.lanes]
+        levels = []
+        for start in range(0, max(map(len, lanes)), channels):
+            for lane in lanes:
+                levels += lane[start : start + channels] or [0] * channels
+        return levels
 
     @property
     def configs(self) -> list[int]:
         """The configuration words, nearest chip first, lane by lane."""
         return [config for lane in self.lanes for config in lane.configs]
+
+    @property
+    def second_configs(self) -> list[int]:
+        """Likewise for register 2, on the chips that have one."""
+        return [config for lane in self.lanes for config in lane.second_configs]
 
     @property
     def powered(self) -> bool:

@@ -9,6 +9,9 @@ _CHOICES: dict[str, tuple[object, ...]] = {
     "die": ("B", "A"),
     "enable_switches": ("leds", "chips"),
     "config_clocks": ("data", "extra"),
+    "dead_time_latch": ("taken", "lost"),
+    "surplus_latches": ("wrap", "dropped"),
+    "stale_vsync": ("swaps", "repeats"),
     "row_blank": ("blanks", "ignored"),
 }
 
@@ -19,7 +22,7 @@ class Readings:
 
     latch_resets_counter: bool = False  # whether a global latch restarts the PWM cycle, in manual sync
     latch_needs_gclk: bool = False  # whether a global latch acts only at the next rising GCLK edge
-    extra_counts: str = "spread"  # which of the 64 sub-periods carry the low 6 bits of a 16-bit level
+    extra_counts: str = "spread"  # which sub-periods or scans carry the low bits of a level
     auto_sync: str = "subperiod"  # in auto sync, what new data waits for the end of
     prefix_scales: bool = True  # MBI6023: the prefix is counted at the running rate, or else at the slowest
     pause_cycles: int = 95  # MBI6023: the longest pause that a packet survives
@@ -32,6 +35,18 @@ class Readings:
     transparent_latch: bool = False  # MBI5124: the outputs follow the register while LE is high, for any command
     bit_c_scrambles: bool = False  # MBI5030: bit C turns S-PWM on, as one driver has it, or off, as the sheet does
 
+    # MBI5153.
+    double_refresh_halves_row: bool = True  # as the note's text says; its figure keeps 513 pulses
+    dead_time_latch: str = "taken"  # what becomes of a data latch in the dead time
+    surplus_latches: str = "wrap"  # and of those beyond the last row
+    vsync_resets_pointer: bool = True  # or else a short frame shifts all later ones, until a reset
+    stale_vsync: str = "swaps"  # without fresh data, VSYNC shows the other bank, or the same again
+    rest_after_every_command: bool = True  # tSU3 follows any fall of LE, or only a read
+    open_test_ns: float = 100_000  # the note's figure; the sheet's is 700
+    test_end_latches: bool = False  # the command that ends the open-LED test is also a data latch
+    start_config: int | None = None  # register 1, as it was written before the board started
+    start_seed: int | None = None  # picks registers, picture and counters at random, as left by another program
+
     # Rows that a shift register selects.
     row_blank: str = "blanks"  # what a high B does
     row_register: int = 0  # what it powers up with; bit n is row n
@@ -39,12 +54,12 @@ class Readings:
 
     def after_power_cycle(self) -> "Readings":
         """Return these without what the chips had been left with before the board started."""
-        return replace(self, counter_phase=0)
+        return replace(self, counter_phase=0, start_config=None, start_seed=None)
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in choices:
                 raise ValueError(f"{name} must be one of {choices}, not {getattr(self, name)!r}")
-        for name in ("counter_phase", "power_up_ms", "row_register", "row_pulse_ns"):
+        for name in ("counter_phase", "power_up_ms", "row_register", "row_pulse_ns", "open_test_ns"):
             if not getattr(self, name) >= 0:
                 raise ValueError(f"{name} must be 0 or more, not {getattr(self, name)!r}")

@@ -137,8 +137,11 @@ class ShiftChain(Chain):
     def _load_register(self, time_ps: int, words: Sequence[int], delay: Limit) -> None:
         """Answer a read command. The next clock must wait for SDO (switching table, note on tPD2)."""
         self._register = self._join(words)
-        self._le_setup, self._le_setup_from_ps, self._le_settled_ps = delay, time_ps, time_ps + delay.ps
+        self._hold_next_clock(time_ps, delay)
         self._drive_sdo(time_ps, delay)
+
+    def _hold_next_clock(self, time_ps: int, wait: Limit) -> None:
+        self._le_setup, self._le_setup_from_ps, self._le_settled_ps = wait, time_ps, time_ps + wait.ps
 
     def _error_words(self, rows: Sequence[int]) -> list[int]:
         """The result of an open-LED test: 0 for an output to which none of `rows` conducts."""

@@ -11,7 +11,7 @@ ROUNDING = 0.0005
 
 
 class Violation(NamedTuple):
-    """One broken rule. `measured` and `limit` are in `unit`: ns, MHz, or none for counts and header fields."""
+    """One broken rule. `measured` and `limit` are in `unit`: ns, MHz, %, or none for counts and header fields."""
 
     parameter: str
     measured: float
