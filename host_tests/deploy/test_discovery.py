@@ -2,6 +2,7 @@ import contextlib
 import errno
 import os
 import socket
+from types import SimpleNamespace
 
 import pytest
 import serial
@@ -32,6 +33,39 @@ def test_boards_are_told_from_other_serial_devices(pc):
         ports.find_ports("list")
     with pytest.raises(UserError, match="serial number 4"):
         ports.find_ports("id:4")
+
+
+def test_on_windows_a_board_is_known_by_its_own_usb_id(pc, monkeypatch):
+    monkeypatch.setattr(ports, "sys", SimpleNamespace(platform="win32"))
+    feather = {"vid": 0x239A, "pid": 0x80F2, "manufacturer": "Microsoft"}
+    pc.add_port("printer", vid=0x2341, pid=0x0042, manufacturer="Microsoft")
+    pc.add_port("bluetooth", manufacturer="Microsoft")
+    micropython = pc.add_port("a", **feather, serial_number="1")
+    nano = pc.add_port("b", vid=0x2341, pid=0x025E, manufacturer="Arduino LLC", serial_number="2")
+    console = pc.add_port("c", **feather, interface="CircuitPython CDC control", serial_number="3")
+    data = pc.add_port("d", **feather, interface="CircuitPython CDC2 control", serial_number="3")
+    found = [(board.console, board.data) for board in ports.list_boards()]
+    assert found == [(micropython, None), (nano, None), (console, data)]
+
+
+def test_elsewhere_its_names_tell_micropython_from_other_firmware(pc, monkeypatch):
+    monkeypatch.setattr(ports, "sys", SimpleNamespace(platform="linux"))
+    pc.add_port("sketch", vid=0x1B4F, pid=0x0026, manufacturer="SparkFun", product="ProMicro RP2040")
+    robot = pc.add_port("robot", manufacturer="Pololu Corporation", product="Pololu 3pi+ 2040 Robot MicroPython")
+    assert ports.list_boards() == [ports.BoardPorts(robot)]
+
+
+@pytest.mark.parametrize("search", [ports.find_ports, lambda: discovery.connect(None, None)])
+def test_without_a_board_the_error_lists_the_serial_ports_usb_first(pc, search):
+    built_in = [pc.add_port(f"ttyS{number}") for number in range(32)]
+    unnamed = pc.add_port("usb1", vid=0x1234, pid=0xABCD)
+    named = pc.add_port("usb2", vid=0x2E8A, pid=0x1234, description=f"USB Serial Device ({pc.folder / 'usb2'})")
+    with pytest.raises(UserError, match="no board found") as raised:
+        search()
+    assert str(raised.value).endswith(
+        f"the serial ports are {unnamed} (USB ID 1234:abcd), {named} (USB Serial Device, USB ID 2e8a:1234), "
+        f"{', '.join(built_in[:6])}, and 26 more"
+    )
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def connect(port: str | None, drive: Path | None, ignoring: Collection[str | Pat
         return _connect_drive(boards[0], None) if isinstance(boards[0], Path) else _connect_port(boards[0])
     if bootloaders := drives.bootloader_drives():
         raise UserError(f"the board at {bootloaders[0].root} is in BOOTSEL mode; give it a runtime with --uf2 FILE")
-    raise UserError("no board found: plug one in with a USB data cable, or name it with --port or --drive")
+    raise ports.no_board_error("--port or --drive")
 
 
 def _connect_drive(root: Path, console: str | None) -> Board:

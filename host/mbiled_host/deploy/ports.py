@@ -2,17 +2,30 @@
 
 import errno
 import re
+import sys
 from dataclasses import dataclass
 
 import serial
 import serial.tools.list_ports
 from adafruit_board_toolkit import circuitpython_serial
+from serial.tools.list_ports_common import ListPortInfo
 
 from mbiled_host.errors import UserError
 
 BAUD_RATE = 115200  # USB ignores it; MicroPython's UART prompt uses it
 
 _MICROPYTHON_USB_ID = (0x2E8A, 0x0005)
+# The boards whose MicroPython build has an ID of its own. Other firmware on them often has the same one.
+_BOARD_PRODUCT_IDS = {
+    0x1209: (0xF502,),  # Silicognition
+    0x16D0: (0x08C7,),  # Pimoroni
+    0x1B4F: (0x0025, 0x0026, 0x0038, 0x0039, 0x0044, 0x0046, 0x0047),  # SparkFun
+    0x1FFB: (0x2043, 0x2044),  # Pololu
+    0x2341: (0x025E,),  # Arduino
+    0x239A: (0x80F2, 0x80F8, 0x80FE, 0x814F),  # Adafruit
+    0x2E8A: (0x1002, 0x101F, 0x1020, 0x1021, 0x10EC, 0x110A),  # Pimoroni, Waveshare, Soldered, Cytron
+}
+_MOST_PORTS_LISTED = 8  # a PC may have dozens of built-in ones
 _SHORTCUTS = {"a": "/dev/ttyACM", "u": "/dev/ttyUSB", "c": "COM"}
 
 
@@ -24,18 +37,27 @@ class BoardPorts:
 
 
 def list_boards() -> list[BoardPorts]:
-    """Every attached device that says it is MicroPython or CircuitPython."""
-    data_ports = {port.serial_number: port.device for port in circuitpython_serial.data_comports()}
-    boards = [
-        BoardPorts(port.device, data_ports.get(port.serial_number), port.serial_number)
-        for port in circuitpython_serial.repl_comports()
-    ]
+    """Every attached device whose descriptors show MicroPython or CircuitPython."""
+    consoles, others = circuitpython_serial.repl_comports(), circuitpython_serial.data_comports()
+    data_ports = {port.serial_number: port.device for port in others}
+    boards = [BoardPorts(port.device, data_ports.get(port.serial_number), port.serial_number) for port in consoles]
+    taken = {port.device for port in (*consoles, *others)}
     boards += [
         BoardPorts(port.device, serial_number=port.serial_number)
         for port in serial.tools.list_ports.comports()
-        if port.manufacturer == "MicroPython" or (port.vid, port.pid) == _MICROPYTHON_USB_ID
+        if port.device not in taken and _is_micropython(port)
     ]
     return sorted(boards, key=lambda board: board.console)
+
+
+def no_board_error(flags: str) -> UserError:
+    """Lists the serial ports, as one of them may be a board that does not say what it runs."""
+    advice = f"no board found: plug one in with a USB data cable, or name it with {flags}"
+    found = sorted(serial.tools.list_ports.comports(), key=lambda port: (port.vid is None, port))
+    names = [_describe(port) for port in found[:_MOST_PORTS_LISTED]]
+    if len(found) > len(names):
+        names.append(f"and {len(found) - len(names)} more")
+    return UserError(f"{advice}; the serial ports are {', '.join(names)}" if names else advice)
 
 
 def find_ports(port: str | None = None) -> BoardPorts:
@@ -43,7 +65,7 @@ def find_ports(port: str | None = None) -> BoardPorts:
     if port is None or port == "auto":
         boards = list_boards()
         if not boards:
-            raise UserError("no board found: plug one in with a USB data cable, or name its port with --port")
+            raise no_board_error("--port")
         if len(boards) > 1:
             consoles = ", ".join(board.console for board in boards)
             raise UserError(f"found {len(boards)} boards ({consoles}); choose one with --port")
@@ -69,6 +91,20 @@ def open_port(device: str, timeout_s: float) -> serial.Serial:
         return serial.serial_for_url(device, BAUD_RATE, timeout=timeout_s, write_timeout=timeout_s, exclusive=True)
     except (OSError, ValueError) as error:
         raise UserError(_why_not_open(device, error)) from None
+
+
+def _is_micropython(port: ListPortInfo) -> bool:
+    if "MicroPython" in f"{port.manufacturer} {port.product}" or (port.vid, port.pid) == _MICROPYTHON_USB_ID:
+        return True
+    # Windows gives the driver's maker and no product name, which leaves only the ID.
+    return sys.platform == "win32" and port.pid in _BOARD_PRODUCT_IDS.get(port.vid or 0, ())
+
+
+def _describe(port: ListPortInfo) -> str:
+    if port.vid is None or port.pid is None:
+        return port.device
+    name = " ".join((port.product or port.description).removesuffix(f"({port.device})").split())
+    return f"{port.device} ({'' if name == 'n/a' else name + ', '}USB ID {port.vid:04x}:{port.pid:04x})"
 
 
 def _by_serial_number(serial_number: str) -> BoardPorts:
