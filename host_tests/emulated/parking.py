@@ -3,6 +3,7 @@
 Devices count whole periods, so whatever disturbs a parked machine lets it finish the period that is under way.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -36,12 +37,16 @@ class Parking:
         self._resume_fp: dict[int, int] = {}
 
     def find_clock_makers(self) -> None:
+        """Two machines that clock one pin are both stepped. CircuitPython leaves them running when a program ends."""
         native = self._native
-        self.clock_makers = [
+        makers = [
             (machine, waves)
             for machine in native.machines
             if machine.enabled and (waves := find_square_waves(machine, native.instructions))
         ]
+        pins = Counter(pin for _, waves in makers for pin in {wave.pin for wave in waves.values()})
+        self.unpark_where(lambda wave: pins[wave.pin] > 1)
+        self.clock_makers = [maker for maker in makers if all(pins[wave.pin] == 1 for wave in maker[1].values())]
 
     def visit(self, machine, waves: dict[int, SquareWave], ps_per_fp: float) -> None:
         """The machine is due: end its burst, and park it if it is about to begin a wave."""

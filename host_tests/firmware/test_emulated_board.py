@@ -190,6 +190,8 @@ def board(booted, runtime):
     board.detach_all()
     board.step_clocks(False)
     board.soft_reset(run_main=False)
+    for control_register in (0x50200000, 0x50300000):  # CircuitPython frees state machines without stopping them
+        board.mcu.write_uint32(control_register, 0)
     return board
 
 
@@ -255,6 +257,16 @@ def test_a_device_joins_a_running_clock_or_ignores_it(board, recorder):
     board.soft_reset()
     assert late.waves[0]["periods"] > 1e12 / 48_000
     assert not deaf.waves
+
+
+@on_micropython
+def test_two_machines_that_clock_one_pin_are_stepped(board, recorder):
+    board.exec(f"first = machine_for(1, {words(SQUARE)}, 5000, side=4)")
+    board.exec(f"second = machine_for(2, {words(SQUARE)}, 7000, side=4)")
+    edges = attach_edge_list(board)
+    board.run(0.005)
+    assert edges.calls - 1 <= len(edges.edges_ps) > 50
+    assert all("periods" in wave for wave in recorder.waves)
 
 
 def attach_edge_list(board):
