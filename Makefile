@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 IMAGES := $(HOME)/.cache/mbiled
+MICROPYTHON := https://micropython.org/resources/firmware/RPI_PICO
+CIRCUITPYTHON := https://downloads.circuitpython.org/bin/raspberry_pi_pico/en_US/adafruit-circuitpython-raspberry_pi_pico-en_US
+download = curl -fL -o $(IMAGES)/download $(2) && mv $(IMAGES)/download $(IMAGES)/$(1).uf2
 
 .PHONY: demo test lint bench generated firmware-images
 
@@ -27,10 +30,10 @@ generated: $(VENV)/installed-dev
 # The official builds that the firmware tests and the benchmark boot. Nothing else uses the network but pip.
 firmware-images:
 	mkdir -p $(IMAGES)
-	curl -fL -o $(IMAGES)/download https://micropython.org/resources/firmware/RPI_PICO-20250415-v1.25.0.uf2
-	mv $(IMAGES)/download $(IMAGES)/micropython.uf2
-	curl -fL -o $(IMAGES)/download https://downloads.circuitpython.org/bin/waveshare_rp2040_zero/en_US/adafruit-circuitpython-waveshare_rp2040_zero-en_US-10.0.0-beta.2.uf2
-	mv $(IMAGES)/download $(IMAGES)/circuitpython.uf2
+	$(call download,micropython,$(MICROPYTHON)-20250415-v1.25.0.uf2)
+	$(call download,micropython-1.23.0,$(MICROPYTHON)-20240602-v1.23.0.uf2)
+	$(call download,circuitpython,$(CIRCUITPYTHON)-10.2.1.uf2)
+	$(call download,circuitpython-9.2.1,$(CIRCUITPYTHON)-9.2.1.uf2)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

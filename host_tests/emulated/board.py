@@ -11,7 +11,7 @@ from mbiled_host.models.device import Device
 
 from .chip import SLICE_NS, BoardError, Chip
 from .filesystems import FILESYSTEMS
-from .images import image_path
+from .images import image_path, runtime_of
 from .server import Server
 
 TIMEOUT_S = 10.0
@@ -28,9 +28,9 @@ class EmulatedBoard:
     As on a real board, what CircuitPython prints before USB is up is lost: `soft_reset` shows a run from its start.
     """
 
-    def __init__(self, runtime: str, files: dict[str, bytes] | None = None) -> None:
-        self.runtime = runtime
-        self._chip = Chip(image_path(runtime), hurry_boot=runtime == "circuitpython")
+    def __init__(self, image: str, files: dict[str, bytes] | None = None) -> None:
+        self.runtime = runtime = runtime_of(image)
+        self._chip = Chip(image_path(image), hurry_boot=runtime == "circuitpython")
         self.mcu = self._chip.mcu
         self._usb = self._chip.usb
         self._filesystem = FILESYSTEMS[runtime]

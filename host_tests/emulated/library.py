@@ -2,14 +2,17 @@
 
 import functools
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
+import mpy_cross
+
 from mbiled_host.paths import FIRMWARE, LIBRARY
 
+from .images import runtime_of
 
-def library_files(runtime: str, compiled: bool = True) -> dict[str, bytes]:
+
+def library_files(image: str, compiled: bool = True) -> dict[str, bytes]:
     """Return the library and the app under lib/. CircuitPython always gets source: it refuses mpy-cross's output."""
     files = {}
     for package in (LIBRARY, FIRMWARE / "mbiled_app"):
@@ -17,7 +20,7 @@ def library_files(runtime: str, compiled: bool = True) -> dict[str, bytes]:
             if not path.is_file() or "__pycache__" in path.parts:
                 continue
             name = f"lib/{path.relative_to(package.parent).as_posix()}"
-            if compiled and runtime == "micropython" and path.suffix == ".py":
+            if compiled and runtime_of(image) == "micropython" and path.suffix == ".py":
                 files[name.removesuffix(".py") + ".mpy"] = _compile(name, path.read_bytes())
             else:
                 files[name] = path.read_bytes()
@@ -29,8 +32,9 @@ def _compile(name: str, source: bytes) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         module = Path(folder, "module.py")
         module.write_bytes(source)
-        command = [sys.executable, "-m", "mpy_cross", "-march=armv6m", "-s", name, str(module)]
-        result = subprocess.run(command, capture_output=True, text=True)
-        if result.returncode:
-            raise SyntaxError(f"mpy-cross refused {name}:\n{result.stdout}{result.stderr}")
+        arguments = ["-march=armv6m", "-s", name, str(module)]
+        compiler = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        output, _ = compiler.communicate()
+        if compiler.returncode:
+            raise SyntaxError(f"mpy-cross refused {name}:\n{output}")
         return module.with_suffix(".mpy").read_bytes()
