@@ -13,6 +13,7 @@ from mbiled_host.errors import UserError
 _COMMANDS = {
     "simulate": "send a picture through the driver to simulated chips, and draw the LEDs",
     "check": "validate a panel.json, and print its pins, rates, current and temperature",
+    "decode": "run a logic analyser's capture through the chip models",
     "repl": "a Python prompt with a simulated panel",
     "run": "run a board script on a simulated panel",
     "deploy": "copy the library, the firmware and panel.json to a board",

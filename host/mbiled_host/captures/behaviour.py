@@ -1,0 +1,136 @@
+"""Once the clock and LE are known, tells data, GCLK, OE and row pins apart by when they change."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .capture import Changes, Flags
+from .framing import Framing, announced, commonest, packet_starts
+from .signals import Family, Roles
+
+
+def find_other_roles(survey: Changes, sample_ps: float, framing: Framing, free: Sequence[int], roles: Roles) -> Roles:
+    """Return `roles`, with those that it lacks filled from the signals in `free`."""
+    roles = dict(roles)
+    free = [signal for signal in free if len(survey.edges(signal))]
+    if framing.le is None:
+        roles.setdefault("sdi", tuple(signal for signal in free if _has_headers(survey, framing.clock, signal)))
+        return roles
+
+    study = _Study(survey, sample_ps, framing.clock, framing.le, framing.family)
+    spare = len(free) > 1 or "sdi" in roles
+    if framing.family is Family.COMMANDS and "gclk" not in roles:
+        roles["gclk"] = study.gclk(free) if spare else ()
+    if framing.family is Family.LATCHES and "oe" not in roles:
+        roles["oe"] = study.oe(free) if spare else ()
+    pacers = roles.get("gclk", ()) + roles.get("oe", ())
+    free = [signal for signal in free if signal not in pacers]
+
+    rows = [signal for signal in free if study.is_row_pin(signal, roles.get("gclk", ()))]
+    lanes = [signal for signal in free if signal not in rows]
+    if "sdi" not in roles:
+        echoes = [signal for signal in lanes if any(study.echoes(signal, lane) for lane in lanes)]
+        roles.setdefault("sdo", tuple(echoes))
+        roles["sdi"] = tuple(signal for signal in lanes if signal not in echoes)
+    roles.setdefault("row_pins", study.scanning(rows))
+    return roles
+
+
+def _has_headers(survey: Changes, clock: int, signal: int) -> bool:
+    falls = survey.edges(clock, 0)
+    starts = packet_starts(survey.times_ps[falls], float(np.median(np.diff(survey.times_ps[falls]))))
+    return any(map(announced, np.split(survey.levels[falls].astype(np.int64) >> signal & 1, starts[:64])))
+
+
+class _Study:
+    def __init__(self, survey: Changes, sample_ps: float, clock: int, le: int, family: Family) -> None:
+        self._survey, self._sample_ps = survey, sample_ps
+        self._rises_ps, self._falls_ps = survey.edges_ps(clock, 1), survey.edges_ps(clock, 0)
+        self._low_ps = float(np.median(survey.pulses_ps(clock, 0)))
+        self._latches_ps = survey.edges_ps(le, 0)
+        self._bits = survey.at(self._rises_ps)
+        ends = np.searchsorted(self._rises_ps, self._latches_ps)
+        self._transfer_clocks = commonest(np.diff(ends, prepend=0))
+        le_clocks = np.diff(np.append(0, np.cumsum(self._bits >> le & 1))[ends].astype(np.int64), prepend=0)
+        is_frame = np.isin(le_clocks, (2, 3)) if family is Family.COMMANDS else np.ones(len(ends), np.bool_)
+        self._frames_ps = self._latches_ps[is_frame]
+        # For each clock, whether it is in the body of a transfer of levels, and so not where a row would change.
+        self._is_in_data = np.append(le_clocks <= 1, True)[np.searchsorted(ends, np.arange(len(self._bits)), "right")]
+        openings = np.append(ends, ends + 1)
+        self._is_in_data[openings[openings < len(self._bits)]] = False
+
+    def gclk(self, signals: Sequence[int]) -> tuple[int, ...]:
+        """It runs on while the data clock waits, or else it is a square wave that keeps no step with that clock."""
+        for signal in sorted(signals, key=lambda signal: -len(self._survey.edges(signal))):
+            rises_ps = self._survey.edges_ps(signal, 1)
+            if len(rises_ps) < 32:
+                break
+            periods_ps = np.diff(rises_ps)
+            usual_ps = np.median(periods_ps)
+            evenness = np.mean(np.abs(periods_ps - usual_ps) <= max(1.1 * self._sample_ps, 0.1 * usual_ps))
+            slots = np.searchsorted(self._rises_ps, rises_ps)
+            runs_alone = np.count_nonzero(slots[2:] == slots[:-2]) >= 4
+            outruns = np.mean(slots[1:] - slots[:-1] <= 1) > 0.2
+            is_fast = usual_ps < np.median(np.diff(self._latches_ps, prepend=0)) / 2
+            if evenness > 0.7 and (runs_alone or outruns or (evenness > 0.98 and is_fast)):
+                return (signal,)
+        return ()
+
+    def oe(self, signals: Sequence[int]) -> tuple[int, ...]:
+        """It is low once for each latch, and keeps no step with the clock, or else times bit planes."""
+        found = []
+        for signal in signals:
+            falls_ps = self._survey.edges_ps(signal, 0)
+            once = np.mean(np.diff(np.searchsorted(falls_ps, self._latches_ps), prepend=0) == 1)
+            in_step = self._is_in_step(signal).mean()
+            lit_ps = self._survey.pulses_ps(signal, 0)
+            planes = np.unique(np.rint(np.log2(lit_ps / lit_ps.max(initial=1))), return_counts=True)[1]
+            has_planes = once > 0.9 and np.count_nonzero(planes > 0.6 * planes.max(initial=0)) >= 3
+            if once > 0.7 and (in_step < 0.9 or has_planes):
+                dark_at_latch = np.mean(self._survey.at(self._latches_ps - 1) >> signal & 1)
+                found.append((once + dark_at_latch - in_step, signal))
+        return (max(found)[1],) if found else ()
+
+    def is_row_pin(self, signal: int, gclk: Sequence[int]) -> bool:
+        edges_ps = self._survey.edges_ps(signal)
+        if gclk and self._is_in_gclk_pause(signal, gclk[0]).mean() > 0.9:
+            return True
+        following = np.searchsorted(self._rises_ps, edges_ps)
+        in_data = self._is_in_step(signal) & np.append(self._is_in_data, False)[following]
+        in_first_bit = self._is_in_step(signal) & ~in_data
+        is_busy = len(edges_ps) > 4.5 * (len(self._frames_ps) + 1)
+        if is_busy and self._is_in_step(signal).mean() > 0.3:
+            return False
+        return bool(in_data.mean() < 0.3 and not (len(self._frames_ps) == len(self._latches_ps) and in_first_bit.all()))
+
+    def scanning(self, signals: Sequence[int]) -> tuple[int, ...]:
+        """Leave out a lone pin that switches once, as a power switch does."""
+        if sum(len(self._survey.edges(signal)) for signal in signals) < 2:
+            return ()
+        return tuple(signals)
+
+    def echoes(self, signal: int, lane: int) -> bool:
+        """Whether it is the chain's SDO: the lane's bits, one length of the chain later."""
+        later, sent = self._bits >> signal & 1, self._bits >> lane & 1
+        delay = self._transfer_clocks // 16 * 16
+        if not 0 < delay < len(sent) or np.mean(later[delay:] != later[:-delay]) < 0.02:
+            return False
+        return bool(np.mean(later[delay:] != sent[:-delay]) < 0.1 * np.mean(later != sent))
+
+    def _is_in_step(self, signal: int) -> Flags:
+        """For each edge, whether it comes as data does: as the clock falls, or within its low time before a rise."""
+        edges_ps = self._survey.edges_ps(signal)
+        lead_ps = np.append(self._rises_ps, 2**62)[np.searchsorted(self._rises_ps, edges_ps)] - edges_ps
+        lag_ps = edges_ps - np.append(-(2**62), self._falls_ps)[np.searchsorted(self._falls_ps, edges_ps, "right")]
+        return (lead_ps <= 2 * self._low_ps + self._sample_ps) | (lag_ps == 0)
+
+    def _is_in_gclk_pause(self, signal: int, gclk: int) -> Flags:
+        rises_ps = self._survey.edges_ps(gclk, 1)
+        if len(rises_ps) < 2:
+            return np.zeros(1, np.bool_)
+        periods_ps = np.diff(rises_ps)
+        is_pause = np.concatenate(([True], periods_ps > 2 * np.median(periods_ps), [True]))
+        following = np.searchsorted(self._rises_ps, self._survey.edges_ps(signal))
+        shifts_in_pauses = is_pause[np.searchsorted(rises_ps, self._rises_ps)] & self._is_in_data
+        is_data = np.append(shifts_in_pauses, False)[following] & self._is_in_step(signal)
+        return is_pause[np.searchsorted(rises_ps, self._survey.edges_ps(signal))] & ~is_data

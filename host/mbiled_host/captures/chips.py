@@ -1,0 +1,128 @@
+"""The chip models, made to take a whole transfer at a time. Edge by edge, a long capture would take many minutes."""
+
+from functools import cache
+from typing import NamedTuple, cast
+
+from mbiled_host.models import CHIPS
+from mbiled_host.models.chain import Chain, Pins
+from mbiled_host.models.config_latch_chain import ConfigLatchChain
+from mbiled_host.models.mbi6023 import MBI6023
+from mbiled_host.models.readings import Readings
+from mbiled_host.models.shift_chain import ShiftChain
+from mbiled_host.models.violations import Log
+
+from .signals import Family
+
+DATA_LATCH, GLOBAL_LATCH, LATCH = "data latch", "global latch", "latch"
+WRITE_CONFIG, WRITE_SECOND_CONFIG = "write config", "write config 2"
+VSYNC, START_TEST = "VSYNC", "start test"
+_BEFORE_WRITE = ("enable write", "pre-active")
+_RENAMED = {
+    "VSYNC": VSYNC,
+    "PRE_ACTIVE": "pre-active",
+    "WRITE_1": WRITE_CONFIG,
+    "WRITE_2": WRITE_SECOND_CONFIG,
+    "READ_1": "read config",
+    "READ_2": "read config 2",
+}
+_FAMILIES = {"pwm": Family.COMMANDS, "memory": Family.COMMANDS, "latch": Family.LATCHES, "packet": Family.PACKETS}
+_UNWIRED = Pins(0, 0, 0, 0, 0, 0)
+
+
+class Chip(NamedTuple):
+    name: str
+    die: str | None = None  # for a chip that has two
+
+    def __str__(self) -> str:
+        return self.name + (" die A" if self.die == "A" else "")
+
+    @property
+    def model(self) -> type[Chain]:
+        return CHIPS[self.name]
+
+    @property
+    def family(self) -> Family:
+        return _FAMILIES[self.model.FAMILY]
+
+    @property
+    def supplies_v(self) -> list[float]:
+        return sorted(self.model.RATINGS.range_ma)
+
+    @property
+    def commands(self) -> dict[int, str]:
+        """The name of each command, by its clocks under LE."""
+        return _commands(self)
+
+    @property
+    def scans_by_itself(self) -> bool:
+        return self.model.FAMILY == "memory"
+
+    def by_transfers(self, chips: int, log: Log, pins: Pins = _UNWIRED, vdd: float | None = None) -> "Transfers":
+        return cast(Transfers, self._built(Transfers, chips, log, pins, vdd))
+
+    def by_packets(self, chips: int, log: Log, pins: Pins = _UNWIRED, vdd: float | None = None) -> "Packets":
+        return cast(Packets, self._built(Packets, chips, log, pins, vdd))
+
+    def _built(self, mixin: type, chips: int, log: Log, pins: Pins, vdd: float | None) -> Chain:
+        kind = type(self.name, (mixin, self.model), {})
+        readings = Readings(die=self.die or "B")
+        return kind(chips, pins, vdd or self.supplies_v[-1], (self.model.REXT_20MA_OHMS,), readings, log)
+
+
+class Transfers(ShiftChain):
+    """Mixed in before a model. It skips the shifting, and leaves what LE does to the model."""
+
+    def take(self, register: int, le_clocks: int, time_ps: int) -> bool:
+        """Take the shift register as it is when LE falls, and return whether that latched a frame."""
+        self._register = register
+        self._le_rose(time_ps)
+        for _ in range(min(le_clocks, 1000)):
+            self._clocked_with_le_high(time_ps)
+        return self._le_fell(time_ps)
+
+    def presume(self, command: str = "", word: int = 0) -> None:
+        """Take a write that came before the capture, or with no `command` just what enables one."""
+        clocks_of = {name: clocks for clocks, name in Chip(self.NAME, self._readings.die).commands.items()}
+        for name in (*_BEFORE_WRITE, command):
+            if name in clocks_of:
+                self.take(self._join([word] * self.chips), clocks_of[name], 0)
+
+    def command_names(self) -> dict[int, str]:
+        if isinstance(self, ConfigLatchChain):
+            one_clock = LATCH if self.take(0, 1, 0) else "detect errors"
+            return {0: LATCH, 1: one_clock, 4: WRITE_CONFIG, 5: "read config"}
+        if self.FAMILY == "latch":
+            return dict.fromkeys(range(self.OUTPUTS), LATCH)
+        commands = getattr(self, "_commands", None) or getattr(self, "COMMANDS", {})
+        return {
+            clocks: _RENAMED.get(each.name, each.name.lower().replace("_", " ")) for clocks, each in commands.items()
+        }
+
+
+class Packets(MBI6023):
+    """Mixed in before a model. It skips the clocking, and leaves the header and the levels to the model."""
+
+    def take(self, digits: bytes, time_ps: int) -> bool:
+        """Take the bits between two pauses, as ASCII digits, and return whether that latched a frame."""
+        self._end_packet()
+        self._lost = False
+        while not self._lost and self._awaited_bits <= len(digits):
+            self._bits += digits[len(self._bits) : self._awaited_bits]
+            if self._decode(time_ps):
+                return True
+        return False
+
+
+@cache
+def known_chips() -> list[Chip]:
+    """Every model, and each die of one that has two."""
+    chips = []
+    for name in CHIPS:
+        dies = [Chip(name, "B"), Chip(name, "A")]
+        chips += dies if dies[0].commands != dies[1].commands else [Chip(name)]
+    return chips
+
+
+@cache
+def _commands(chip: Chip) -> dict[int, str]:
+    return {} if chip.family is Family.PACKETS else chip.by_transfers(1, Log(check_timing=False)).command_names()

@@ -1,0 +1,88 @@
+"""Takes out what the analyser added: pulses of one sample, and bursts of noise on most signals at once."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .capture import Changes, Ints, Words
+
+_NOISE_BIN_SAMPLES = 64
+_MOST_NOISE = 0.05  # of the changes; more than that is a sample rate that is too low
+_MANY_PULSES = 64
+
+
+@dataclass
+class Cleaner:
+    """`high` and `low` are masks of the signals on which a one-sample pulse of that level is a glitch."""
+
+    sample_ps: float
+    high: int = 0
+    low: int = 0
+    noisy_signals: int = 0  # how many must spike together to count as noise; 0 leaves noise in
+    glitches: int = 0
+    noise_ps: list[tuple[int, int]] = field(default_factory=list)
+
+    def clean(self, block: Changes) -> Changes:
+        if not (self.high or self.low or self.noisy_signals):
+            return block
+        spikes = find_spikes(block, self.sample_ps)
+        levels = block.levels.copy()
+        for first, last in self._noise(block, spikes) if self.noisy_signals else ():
+            levels[first : last + 1] = levels[first - 1]
+            spikes[first - 1 : last + 2] = 0
+            self.noise_ps.append((int(block.times_ps[first]), int(block.times_ps[last])))
+        spikes &= levels & np.uint32(self.high) | ~levels & np.uint32(self.low)
+        self.glitches += int(np.bitwise_count(spikes).sum())
+        return Changes(block.times_ps, levels ^ spikes)
+
+    def tried_on(self, block: Changes) -> Changes:
+        """Clean without keeping count."""
+        return replace(self, noise_ps=[]).clean(block)
+
+    def _noise(self, block: Changes, spikes: Words) -> list[tuple[int, int]]:
+        """Return the first and last entry of each burst."""
+        if int(np.bitwise_or.reduce(spikes)).bit_count() < self.noisy_signals:
+            return []
+        entries = np.flatnonzero(spikes)
+        bin_ps = round(_NOISE_BIN_SAMPLES * self.sample_ps)
+        bins = block.times_ps[entries] // bin_ps
+        starts = np.flatnonzero(np.diff(bins, prepend=-1))
+        noisy = bins[starts[np.bitwise_count(np.bitwise_or.reduceat(spikes[entries], starts)) >= self.noisy_signals]]
+        bursts = []
+        for run in np.split(noisy, np.flatnonzero(np.diff(noisy) > 2) + 1) if len(noisy) else ():
+            first, stop = np.searchsorted(bins, [run[0] - 1, run[-1] + 2])
+            # The entries beside the outermost spikes may hold wider pulses of the same noise.
+            reach_ps = block.times_ps[entries[[first, stop - 1]]] + np.array([-4, 4]) * self.sample_ps
+            start, end = np.searchsorted(block.times_ps, reach_ps)
+            bursts.append((max(int(start), 1), int(end) - 1))
+        is_brief = sum(last - first for first, last in bursts) < _MOST_NOISE * len(spikes)
+        return bursts if is_brief else []
+
+
+def find_spikes(block: Changes, sample_ps: float) -> Words:
+    """For each entry, the signals that differ from both neighbours for just one sample."""
+    toggled = block.levels[1:] ^ block.levels[:-1]
+    spikes = np.zeros_like(block.levels)
+    spikes[1:-1] = (toggled[:-1] & toggled[1:]) * (np.diff(block.times_ps[1:]) < 1.5 * sample_ps)
+    return spikes
+
+
+def cleaners_to_try(survey: Changes, signals: int, sample_ps: float) -> list[Cleaner]:
+    """From the most thorough to none. A clock near half the sample rate has real pulses of one sample."""
+    noisy_signals = max(3, (signals + 1) // 2)
+    quiet = Cleaner(sample_ps, noisy_signals=noisy_signals).clean(survey)
+    widths = {(signal, level): quiet.pulses_ps(signal, level) for signal in range(signals) for level in (1, 0)}
+
+    def keeping(least_share: float) -> Cleaner:
+        high, low = (
+            sum(1 << signal for signal in range(signals) if not _is_real(widths[signal, level], sample_ps, least_share))
+            for level in (1, 0)
+        )
+        return Cleaner(sample_ps, high, low, noisy_signals)
+
+    return [keeping(0.3), keeping(0), Cleaner(sample_ps, noisy_signals=noisy_signals), Cleaner(sample_ps)]
+
+
+def _is_real(widths_ps: Ints, sample_ps: float, least_share: float) -> bool:
+    spikes = np.count_nonzero(widths_ps < 1.5 * sample_ps)
+    return bool(spikes >= max(_MANY_PULSES, least_share * len(widths_ps)))

@@ -1,0 +1,191 @@
+"""From a capture to what the chips made of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from mbiled_host.errors import UserError
+
+from . import rates, words
+from .capture import Capture, Flags, Ints
+from .chips import WRITE_CONFIG, Chip, known_chips
+from .commands import Group, list_commands
+from .doubts import Doubts
+from .finding_signals import BY_BEHAVIOUR, Found, find_signals
+from .findings import Finding, Verdict
+from .frames import Frames
+from .identify import identify
+from .packets import read_packets
+from .registers import fields_of
+from .replay import Board, Replay, replay, replay_packets
+from .scanning import Scan, find_scan, lit_moments
+from .signals import Family, Signals
+from .timing import TimingJudge
+from .traffic import Traffic, has_late_data, read_traffic
+from .wording import counted
+
+_MOST_CHIPS = 1024
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user knows. The rest is worked out."""
+
+    pins: Mapping[str, Sequence[str]] = field(default_factory=dict)  # such as {"sdi": ["D2"], "gclk": []}
+    chip: str | None = None
+    die: str | None = None
+    chips: int | None = None
+    vdd: float | None = None
+    remove_glitches: bool = True
+
+
+@dataclass
+class Decoding:
+    capture: Capture
+    signals: Signals
+    how_found: Mapping[str, str]  # for each pin
+    board: Board
+    alike: list[Chip]  # other chips that the traffic fits as well
+    scan: Scan | None
+    clocks_hz: dict[str, float]  # "clock" and "gclk", while they run
+    gclks_per_row: int | None
+    commands: list[Group]
+    registers: Mapping[str, tuple[int, ...]]  # for each command that writes one, its last words
+    frames: Frames
+    intended: Frames | None  # what the frames would be without a 17th clock
+    lit_ps: Ints | None  # for each frame, how long OE showed it; -1 if the capture ended first
+    doubtful: Flags  # for each frame, whether the analyser may have spoilt it
+    findings: list[Finding]
+    notes: list[str]
+
+    @property
+    def configs(self) -> list[int]:
+        """The last word written to each chip: nearest first, lane after lane."""
+        return list(self.registers.get(WRITE_CONFIG, ()))
+
+    @property
+    def channels(self) -> int:
+        """In one row, on all lanes."""
+        return self.board.lanes * self.board.chips * self.board.chip.model.OUTPUTS
+
+    @property
+    def rows(self) -> int:
+        if self.board.chip.scans_by_itself and len(self.frames):
+            return len(self.frames[-1]) // self.channels
+        if self.board.chip.scans_by_itself and self.configs:
+            return int(fields_of(self.board.chip, self.configs[0])["rows"])
+        return self.scan.rows if self.scan else 1
+
+    @property
+    def violations(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.verdict is Verdict.VIOLATION]
+
+
+def decode(capture: Capture, hints: Hints | None = None) -> Decoding:
+    hints = hints or Hints()
+    candidates = _candidates(hints)
+    families = list(dict.fromkeys(chip.family for chip in candidates))
+    found = find_signals(capture, hints.pins, families, hints.remove_glitches)
+    signals, sample_ps = found.signals, capture.sample_ps
+    measured = {role: rates.measure(found.survey, n, sample_ps) for role in ("clock", "gclk") for n in signals.of(role)}
+    clocks = {role: each for role, each in measured.items() if each}
+    if "clock" not in clocks:
+        raise UserError(f"the clock, {capture.names[signals.clock]}, has too few pulses to decode")
+    traffic = read_traffic(
+        capture, signals, found.cleaner, clocks["clock"].period_ps, has_late_data(found.survey, signals)
+    )
+
+    board, alike, trimmed, result = _play(
+        traffic, [chip for chip in candidates if chip.family is signals.family], signals, hints
+    )
+    latches_ps = np.array(result.frames.times_ps, np.int64)
+    doubts = Doubts(found, board, trimmed, latches_ps, sample_ps)
+    findings = doubts.weigh(trimmed.findings, result)
+    timing = TimingJudge(board, signals, sample_ps, clocks, found.survey, list(result.writes.values())).judge(
+        traffic.excerpts, hints.vdd
+    )
+    findings += doubts.weigh_timing(timing)
+    intended = None
+    if any(each.rule == words.SHIFTED and each.verdict is Verdict.VIOLATION for each in findings):
+        intended = replay(words.as_intended(trimmed.traffic, board), board, trimmed.starts_midway).frames
+
+    moments_ps, lit_ps = lit_moments(traffic.slow, signals, latches_ps, capture.end_ps)
+    row_pins = () if board.chip.scans_by_itself else signals.row_pins
+    scan = find_scan(traffic.slow, row_pins, moments_ps, found.how["row_pins"] != BY_BEHAVIOUR)
+    if scan:
+        signals = replace(signals, row_pins=scan.row_pins)
+    return Decoding(
+        capture=capture,
+        signals=signals,
+        how_found=found.how,
+        board=board,
+        alike=alike,
+        scan=scan,
+        clocks_hz={role: 1e12 / each.period_ps for role, each in clocks.items()},
+        gclks_per_row=_gclks_per_row(traffic),
+        commands=list_commands(trimmed.traffic, board.chip, result),
+        registers=result.registers,
+        frames=result.frames,
+        intended=intended,
+        lit_ps=lit_ps,
+        doubtful=doubts.cover(latches_ps),
+        findings=findings,
+        notes=_notes(found, board, trimmed, result) + doubts.notes,
+    )
+
+
+def _candidates(hints: Hints) -> list[Chip]:
+    names = sorted({chip.name for chip in known_chips()})
+    if hints.chip and hints.chip not in names:
+        raise UserError(f"there is no model of the {hints.chip}; the chips are {', '.join(names)}")
+    chips = [chip for chip in known_chips() if hints.chip in (None, chip.name) and hints.die in (None, chip.die)]
+    if not chips:
+        raise UserError(f"the {hints.chip} has no die {hints.die}")
+    if hints.chips is not None and not 1 <= hints.chips <= _MOST_CHIPS:
+        raise UserError(f"a chain has from 1 to {_MOST_CHIPS} chips, not {hints.chips}")
+    if not (suited := [chip for chip in chips if hints.vdd in (None, *chip.supplies_v)]):
+        raise UserError(f"the {chips[0]} does not run on {hints.vdd:g} V")
+    return suited
+
+
+def _play(
+    traffic: Traffic, candidates: Sequence[Chip], signals: Signals, hints: Hints
+) -> tuple[Board, list[Chip], words.Trimmed, Replay]:
+    if signals.family is Family.PACKETS:
+        chips, level_bits, trimmed = read_packets(traffic)
+        board = Board(candidates[0], hints.chips or chips, len(signals.sdi))
+        return board, list(candidates[1:]), trimmed, replay_packets(trimmed.traffic, board, level_bits)
+    chips = hints.chips or words.count_chips(traffic)
+    if chips > _MOST_CHIPS:
+        raise UserError(f"a latch would follow {16 * chips:,} clocks, which is no chain; name the pins with --pin")
+    board, alike = identify(traffic, candidates, chips, len(signals.sdi))
+    trimmed = words.trim(traffic, board)
+    trimmed.findings.extend(words.judge_clocks(trimmed.traffic, board))
+    return board, alike, trimmed, replay(trimmed.traffic, board, trimmed.starts_midway)
+
+
+def _gclks_per_row(traffic: Traffic) -> int | None:
+    pulses = np.diff(traffic.gclks_at_slow[1:])
+    pulses = pulses[pulses > 8]  # row pins that change together may be a few pulses apart
+    is_even = len(pulses) and np.mean(np.abs(pulses / np.median(pulses) - 1) < 0.03) > 0.7
+    return int(np.median(pulses)) if is_even else None
+
+
+def _notes(found: Found, board: Board, trimmed: words.Trimmed, result: Replay) -> list[str]:
+    notes = []
+    if trimmed.skipped:
+        notes.append("The capture starts in the middle of a frame, which is left out.")
+    if not len(result.frames):
+        notes.append("It holds no whole frame.")
+    if board.presumed_config is not None:
+        notes.append(
+            f"The frames fit only a config written earlier, which is taken to be 0x{board.presumed_config:04X}."
+        )
+    if board.chip.family is not Family.PACKETS:
+        pacer = "gclk" if board.chip.family is Family.COMMANDS else "oe"
+        if not found.signals.of(pacer):
+            notes.append(f"{pacer.upper()} is not in the capture, so its timing is unchecked.")
+    if found.cleaner.glitches:
+        notes.append(f"Ignored {counted(found.cleaner.glitches, 'glitch')} of one sample.")
+    return notes

@@ -1,0 +1,84 @@
+"""Keeps the analyser's own faults, noise and too low a sample rate, from being blamed on the board."""
+
+import numpy as np
+
+from .capture import Changes, Flags, Ints
+from .finding_signals import Found
+from .findings import Finding, Verdict, doubted
+from .framing import PAUSE_PERIODS, WORD_BITS
+from .rates import is_marginal
+from .replay import Board, Replay
+from .signals import Family, Signals
+from .wording import counted, duration, explain, rate
+from .words import TOO_FEW_CLOCKS, Trimmed
+
+_TOO_SLOW = "the sample rate is too low to show every clock"
+_NOISE = "the capture has noise there"
+
+
+class Doubts:
+    def __init__(self, found: Found, board: Board, trimmed: Trimmed, latches_ps: Ints, sample_ps: float) -> None:
+        self.notes: list[str] = []
+        self._is_undersampled = _has_odd_counts(trimmed, board) and _may_lose_clocks(
+            found.survey, found.signals, sample_ps
+        )
+        if self._is_undersampled:
+            self.notes.append(
+                f"At {rate(1e12 / sample_ps)} the analyser seems to have missed clocks, so the levels and the number "
+                "of chips may be wrong. Sample at four times the clock's rate or more."
+            )
+
+        # Noise spoils the frame that it falls in, and can hide the latch that ends it.
+        noise_ps = np.array(found.cleaner.noise_ps, np.int64).reshape(-1, 2)
+        ends_ps = np.append(latches_ps, [2**62] * 2)[np.searchsorted(latches_ps, noise_ps[:, 1]) + 1]
+        self._starts_ps, self._ends_ps = noise_ps[:, 0], np.append(ends_ps, -1)
+        if len(noise_ps):
+            bursts = counted(len(noise_ps), "burst")
+            self.notes.append(f"Ignored {bursts} of noise on most signals, from {duration(noise_ps[0, 0])}.")
+
+    def cover(self, times_ps: Ints) -> Flags:
+        latest = np.searchsorted(self._starts_ps, times_ps, "right") - 1
+        return (times_ps <= self._ends_ps[latest]) | self._is_undersampled
+
+    def weigh(self, findings: list[Finding], replay: Replay) -> list[Finding]:
+        """Return these findings about the clocks and the models' about the protocol, less what is in doubt."""
+        weighed = [self._weighed(each, each.count <= len(self._starts_ps)) for each in findings]
+        for breaches in replay.log.broken.values():
+            finding = breaches.finding(Verdict.VIOLATION, explain(breaches.worst))
+            weighed.append(self._weighed(finding, bool(self.cover(np.array(breaches.times_ps)).all())))
+        return weighed
+
+    def weigh_timing(self, findings: list[Finding]) -> list[Finding]:
+        return [self._weighed(each, each.count <= len(self._starts_ps)) for each in findings]
+
+    def _weighed(self, finding: Finding, may_be_noise: bool) -> Finding:
+        if self._is_undersampled and finding.verdict is not Verdict.UNRESOLVED:
+            return doubted(finding, _TOO_SLOW)
+        if finding.verdict is not Verdict.VIOLATION:
+            return finding
+        return doubted(finding, _NOISE) if may_be_noise and self.cover(np.array([finding.time_ps]))[0] else finding
+
+
+def _has_odd_counts(trimmed: Trimmed, board: Board) -> bool:
+    """Whether the numbers of clocks are other than a driver makes, with or without a 17th clock."""
+    if any(finding.rule == TOO_FEW_CLOCKS for finding in trimmed.findings):
+        return True
+    surplus = trimmed.traffic.clocks[trimmed.traffic.le_clocks <= 1] - board.chain_clocks
+    is_odd = ~np.isin(surplus % WORD_BITS, (0, 1, board.chips))
+    return board.chip.family is not Family.PACKETS and bool(is_odd.sum() > 0.2 * len(surplus) or not len(surplus))
+
+
+def _may_lose_clocks(survey: Changes, signals: Signals, sample_ps: float) -> bool:
+    clocks_ps = survey.edges_ps(signals.clock, signals.sampling_level)
+    # A clock near the sample rate beats with it, and looks slow. The data then changes faster than that clock.
+    slots = np.searchsorted(clocks_ps, survey.only(signals.mask("sdi")).times_ps[1:])
+    if np.count_nonzero(slots[2:] == slots[:-2]) > 0.01 * len(slots):
+        return True
+    # Otherwise a pulse can be lost only beside others of one sample, and it leaves a gap.
+    periods_ps = np.diff(clocks_ps)
+    is_inside = periods_ps < PAUSE_PERIODS * np.median(periods_ps)
+    if signals.le is not None:
+        is_inside = np.diff(np.searchsorted(survey.edges_ps(signals.le), clocks_ps)) == 0
+    has_gaps = is_inside.any() and np.ptp(periods_ps[is_inside]) > sample_ps / 2
+    pins = [signal for role in ("clock", "le", "sdi") for signal in signals.of(role)]
+    return bool(has_gaps and any(is_marginal(survey, signal, sample_ps) for signal in pins))

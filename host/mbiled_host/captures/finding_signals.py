@@ -1,0 +1,92 @@
+"""Settles the signals: by what the user says, then by their names, then by how they behave."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mbiled_host.errors import UserError
+
+from .behaviour import find_other_roles
+from .capture import Capture, Changes
+from .cleaning import Cleaner, cleaners_to_try
+from .framing import Framing, find_framing
+from .signals import ROLES, Family, Roles, Signals, roles_as_given, roles_by_name
+
+GIVEN, BY_NAME, BY_BEHAVIOUR = "as given", "by name", "by behaviour"
+_ROLES_OF = {
+    Family.COMMANDS: ("clock", "le", "sdi", "gclk", "row_pins", "sdo"),
+    Family.LATCHES: ("clock", "le", "sdi", "oe", "row_pins", "sdo"),
+    Family.PACKETS: ("clock", "sdi"),
+}
+
+
+class Found(NamedTuple):
+    signals: Signals
+    how: dict[str, str]  # for each role
+    cleaner: Cleaner
+    survey: Changes  # cleaned
+
+
+def find_signals(
+    capture: Capture, pins: Mapping[str, Sequence[str]], families: Sequence[Family], remove_glitches: bool
+) -> Found:
+    given = roles_as_given(capture.names, pins)
+    survey = capture.survey()
+    cleaners = [Cleaner(capture.sample_ps)]
+    if remove_glitches:
+        cleaners = cleaners_to_try(survey, len(capture.names), capture.sample_ps)
+    for named in _usable_names(capture, given), {}:  # A, B, C may be no more than the analyser's channels
+        roles = named | given
+        free = [signal for signal in range(len(capture.names)) if not any(signal in each for each in roles.values())]
+        trials = [(find_framing(each.tried_on(survey), free, roles, families), each) for each in cleaners]
+        if fits := [(framing, cleaner) for framing, cleaner in trials if framing]:
+            break
+    else:
+        raise UserError(
+            f"found no clock that makes whole words or packets among {', '.join(capture.names)}. The capture needs "
+            "the clock, a data line and LE if the chips have one, sampled at over twice the clock's rate. "
+            "If it has them, name them, as in --pin clock=D0 --pin le=D1"
+        )
+    framing, cleaner = max(fits, key=lambda fit: round(fit[0].score, 3))
+    if framing.family is Family.COMMANDS and "oe" in roles and "gclk" not in roles:  # as on a HUB75 connector
+        for source in (roles, named, given):
+            source |= {"gclk": source["oe"]} if "oe" in source else {}
+
+    free = [signal for signal in free if signal not in (framing.clock, framing.le)]
+    cleaned = cleaner.tried_on(survey)
+    signals = _signals(framing, find_other_roles(cleaned, capture.sample_ps, framing, free, roles))
+    if not signals.sdi:
+        raise UserError(
+            f"{capture.names[signals.clock]} is the clock, but no signal carries data. If the picture was black, "
+            "name the data line, as in --pin sdi=D2"
+        )
+    if signals.oe is not None and _has_short_planes(survey, signals.oe, capture.sample_ps):
+        cleaner.low &= ~(1 << signals.oe)
+    how = {role: GIVEN if role in given else BY_NAME if role in named else BY_BEHAVIOUR for role in ROLES}
+    return Found(signals, how, cleaner, cleaner.tried_on(survey))
+
+
+def _usable_names(capture: Capture, given: Roles) -> Roles:
+    """A name gives way to the user, and to the fact that a clock or a latch never moves."""
+    taken = {signal for signals in given.values() for signal in signals}
+    edge_counts = capture.edge_counts
+    named = {}
+    for role, signals in roles_by_name(capture.names).items():
+        kept = tuple(signal for signal in signals if signal not in taken)
+        if kept and role not in given and (role not in ("clock", "le", "gclk") or edge_counts[kept[0]]):
+            named[role] = kept
+    return named
+
+
+def _signals(framing: Framing, roles: Roles) -> Signals:
+    own = {role: signals for role, signals in roles.items() if role in _ROLES_OF[framing.family]}
+    gclk, oe = (next(iter(own.get(role, ())), None) for role in ("gclk", "oe"))
+    rows, sdo = own.get("row_pins", ()), own.get("sdo", ())
+    return Signals(framing.family, framing.clock, own["sdi"], framing.le, gclk, oe, rows, sdo)
+
+
+def _has_short_planes(survey: Changes, oe: int, sample_ps: float) -> bool:
+    """Where a bit plane is lit for two or three samples, the one below it may really be lit for one."""
+    samples = np.rint(survey.pulses_ps(oe, 0) / sample_ps)
+    return bool(np.count_nonzero((samples == 2) | (samples == 3)) > 0.04 * len(samples))

@@ -1,0 +1,67 @@
+"""Works out the chip, by playing the start of the traffic to every model and seeing which objects least."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .chips import DATA_LATCH, GLOBAL_LATCH, VSYNC, WRITE_CONFIG, Chip
+from .findings import SampledLog
+from .registers import stray_bits, with_fields
+from .replay import Board, named, replay, shifted_in
+from .traffic import Traffic
+from .words import trim
+
+_TRANSFERS_TO_TRY = 1200
+# Among chips that fit alike, the commoner comes first; any other comes after these.
+_PREFERRED = ("MBI5042", "MBI5043", "MBI5031", "MBI5042 die A", "MBI5035")
+
+
+def identify(traffic: Traffic, candidates: Sequence[Chip], chips: int, lanes: int) -> tuple[Board, list[Chip]]:
+    """Return the board that fits best, and the other chips that fit as well."""
+    sample = traffic.only(slice(_TRANSFERS_TO_TRY))
+    ranked = sorted(candidates, key=lambda chip: (*_PREFERRED, str(chip)).index(str(chip)))
+    misfits = {board: _misfit(sample, board) for chip in ranked for board in _boards(sample, chip, chips, lanes)}
+    best = min(misfits, key=misfits.__getitem__)
+    alike = dict.fromkeys(board.chip for board in misfits if misfits[board] == misfits[best])
+    return best, [chip for chip in alike if chip != best.chip]
+
+
+def _boards(traffic: Traffic, chip: Chip, chips: int, lanes: int) -> Iterator[Board]:
+    """The config was often written before the capture began, and can change how a frame is loaded."""
+    yield Board(chip, chips, lanes)
+    power_on = getattr(chip.model, "POWER_ON_CONFIG", 0)
+    latches = np.cumsum(named(traffic, chip, DATA_LATCH))[named(traffic, chip, VSYNC)]
+    rows = int(np.diff(latches, prepend=0).max(initial=0)) // 16
+    if (word := with_fields(chip, power_on, {"data_latches": 16, "rows": rows})) != power_on:
+        yield Board(chip, chips, lanes, word)
+
+
+def _misfit(traffic: Traffic, board: Board) -> tuple[int, bool, int]:
+    trimmed = trim(traffic, board)
+    result = replay(trimmed.traffic, board, trimmed.starts_midway)
+    faults = sum(len(breaches.times_ps) for breaches in result.log.broken.values())
+    is_data = named(trimmed.traffic, board.chip, DATA_LATCH)
+    is_frame = named(trimmed.traffic, board.chip, GLOBAL_LATCH, VSYNC)
+    if len(result.frames) and is_frame.any():
+        # A chip with fewer grey levels would drop bits that the controller took the trouble to send.
+        is_data[np.flatnonzero(is_frame)[-1] :] = False
+        sent = shifted_in(trimmed.traffic, trimmed.traffic.ends[is_data], board.chain_clocks)
+        kept = sum(np.bitwise_count(result.frames[number]).sum() for number in range(len(result.frames)))
+        faults += len(result.frames) * bool(np.bitwise_count(sent).sum() > 1.02 * kept)
+    # A plain latch takes any pulse of LE, but nothing drives one with clocks under some pulses only.
+    if board.chip.model.FAMILY == "latch" and not result.writes:
+        faults += len(set(trimmed.traffic.le_clocks.tolist()) & {4, 5}) * (len(set(board.chip.commands.values())) == 1)
+    lacks_enable = named(trimmed.traffic, board.chip, WRITE_CONFIG)[:1].any() and not _writes_unasked(board.chip)
+    return (
+        faults,
+        bool(lacks_enable),
+        max((stray_bits(board.chip, word) for word in set(result.registers.get(WRITE_CONFIG, ()))), default=0),
+    )
+
+
+def _writes_unasked(chip: Chip) -> bool:
+    """Whether a config write needs no command before it."""
+    log = SampledLog(check_timing=False)
+    le_clocks = max(clocks for clocks, name in chip.commands.items() if name == WRITE_CONFIG)
+    chip.by_transfers(1, log).take(getattr(chip.model, "POWER_ON_CONFIG", 0), le_clocks, 0)
+    return not log.broken

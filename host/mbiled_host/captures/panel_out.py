@@ -1,0 +1,143 @@
+"""Settings that drive a board as its own controller did, as far as the library allows."""
+
+import json
+import math
+import tempfile
+from collections.abc import Iterator, Mapping
+from itertools import count, islice
+from pathlib import Path
+from typing import Any
+
+import mbiled
+from mbiled_host.errors import UserError
+from mbiled_host.settings.panel_file import read_panel_file
+from mbiled_host.simulator import Board
+
+from .arrangement import guess_arrangement
+from .chips import WRITE_SECOND_CONFIG
+from .decoder import Decoding
+from .pictures import Pictures
+from .registers import Value, fields_of, with_fields
+from .signals import Family
+from .wording import rate
+
+Settings = dict[str, Any]
+Wish = tuple[str, list[Settings]]  # what the controller did, and settings for that or the next best
+
+_CONTROL_PINS = {Family.COMMANDS: ("dclk", "le", "gclk"), Family.LATCHES: ("clk", "le", "oe"), Family.PACKETS: ("cki",)}
+_SCAN_FIELDS: dict[str, Value] = {"data_latches": 16, "counter_reset": True, "auto_sync": False, "gclk_shift": 0}
+_SLOWER = (1, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4)
+_NOTE = "From a capture. Choose your GPIOs, and check the layout, the colours and vdd, which the wire does not show."
+
+
+def panel_settings(decoding: Decoding, pictures: Pictures, name: str, vdd: float | None) -> tuple[Settings, list[str]]:
+    """Return settings that `mbiled check` accepts, and a line for each way in which they differ from the capture."""
+    chip = decoding.board.chip
+    if chip.name not in mbiled.CHIP_NAMES:
+        drivable = [other.name for other in decoding.alike if other.name in mbiled.CHIP_NAMES]
+        advice = f"; the traffic also fits --chip {drivable[0]}" if drivable else ""
+        raise UserError(f"the library has no driver for the {chip.name}, so no panel.json can load it{advice}")
+    settings = _essentials(decoding, name, vdd)
+    if refusal := _refusal(settings):
+        raise UserError(f"the library cannot drive this board: {refusal}")
+    differences = []
+    for what, options in _wishes(decoding, pictures):
+        refusal = _refusal(_merged(settings, options[0]))
+        taken = (
+            next((each for each in options[1:] if not _refusal(_merged(settings, each))), {}) if refusal else options[0]
+        )
+        settings = _merged(settings, taken)
+        if refusal:
+            differences.append(f"{what}: {refusal}. {f'It has {json.dumps(taken)}' if taken else 'It is left out'}.")
+    if refusal := _refusal(settings, and_start=True):
+        raise UserError(f"the library cannot drive this board: {refusal}")
+    return settings, differences
+
+
+def _essentials(decoding: Decoding, name: str, vdd: float | None) -> Settings:
+    board, scan, rows = decoding.board, decoding.scan, decoding.rows
+    controls = _CONTROL_PINS[board.chip.family]
+    row_pins = 3 if scan and scan.row_select == "shift" else len(scan.row_pins) if scan else (rows - 1).bit_length()
+    gpios = count(2 if board.lanes + len(controls) + row_pins <= 21 else 0)  # the Pico's header has GP0 to GP22
+    sdi = list(islice(gpios, board.lanes))
+    arrangement = guess_arrangement(decoding)
+    settings: Settings = {"version": 1, "name": name, "note": _NOTE, "example": True}
+    settings |= {"chip": board.chip.name, "chips": board.chips, "vdd": vdd or board.chip.supplies_v[0]}
+    settings["pins"] = {"sdi": sdi if len(sdi) > 1 else sdi[0], **{control: next(gpios) for control in controls}}
+    if rows > 1:
+        settings["scan"] = {"rows": rows, "row_pins": list(islice(gpios, row_pins))}
+        if scan:
+            settings["scan"] |= {"row_select": scan.row_select, "row_active_low": scan.row_active_low}
+    return settings | {"layout": arrangement.layout, "wiring": arrangement.wiring}
+
+
+def _wishes(decoding: Decoding, pictures: Pictures) -> Iterator[Wish]:
+    chip = decoding.board.chip
+    if chip.die == "A":
+        yield "Die A", [{"die": "A"}]
+    if chip.family is Family.PACKETS:
+        yield "The grey depth", [{"bits": decoding.frames.level_bits}]
+    if chip.family is Family.LATCHES and decoding.lit_ps is not None:
+        yield f"{pictures.planes} bit planes", [{"bits": bits} for bits in range(pictures.planes, 0, -1)]
+    for role, hz in decoding.clocks_hz.items():
+        key = f"{_CONTROL_PINS[chip.family][0] if role == 'clock' else role}_hz"
+        # The key is an upper bound, so a rate that was measured a hair low would cost a whole step of the divider.
+        yield f"A clock of {rate(hz)}", [{"clocks": {key: _rounded_up(share * hz)}} for share in _SLOWER]
+    if chip.family is Family.LATCHES and pictures.refresh_hz:
+        options = [round(pictures.refresh_hz), min(max(round(pictures.refresh_hz), 50), 20_000)]
+        yield "The refresh rate", [{"clocks": {"min_refresh_hz": hz}} for hz in options]
+    if decoding.configs:
+        scanning = [with_fields(chip, word, _SCAN_FIELDS) for word in decoding.configs]
+        gain = {key: value for key, value in fields_of(chip, decoding.configs[0]).items() if key == "gain"}
+        yield "The config", [_raw(decoding.configs, "raw"), _raw(scanning, "raw"), {"config": gain}][: 2 + bool(gain)]
+    if words := decoding.registers.get(WRITE_SECOND_CONFIG):
+        yield f"Register 2, 0x{words[0]:04X}", [_raw(list(words), "raw2")]
+    if decoding.gclks_per_row and decoding.scan:
+        yield f"{decoding.gclks_per_row} GCLKs a row", [{"scan": {"subperiods": _subperiods(decoding)}}]
+
+
+def _subperiods(decoding: Decoding) -> int:
+    """A 12-bit cycle has 65 sub-periods, nearly all of 63 GCLKs; a 16-bit one has 64 of 1024 counts."""
+    chip = decoding.board.chip
+    fields = fields_of(chip, decoding.configs[0]) if decoding.configs else {}
+    is_12_bit = fields.get("bits") == 12 or getattr(chip.model, "MAX_LEVEL", 0) == 0xFFF
+    gclks = 63 if is_12_bit else 512 if fields.get("gclk_double") else 1024
+    return min(max(round((decoding.gclks_per_row or 0) / gclks), 1), 64 + is_12_bit)
+
+
+def _raw(words: list[int], key: str) -> Settings:
+    settings: Settings = {"config": {key: f"0x{words[0]:04X}"}}
+    if len(set(words)) > 1:
+        settings["chip_config"] = [{key: f"0x{word:04X}"} for word in words]
+    return settings
+
+
+def _rounded_up(hz: float) -> int:
+    """To three figures, unless it is on them already."""
+    step = 10 ** (math.floor(math.log10(hz)) - 2)
+    return math.ceil(hz / step * (1 if abs(hz / step - round(hz / step)) < 0.05 else 1.001) - 0.05) * step
+
+
+def _merged(settings: Mapping[str, Any], more: Mapping[str, Any]) -> Settings:
+    merged = dict(settings)
+    for key, value in more.items():
+        if isinstance(value, dict):
+            value = _merged(settings.get(key, {}), value)
+        elif key == "chip_config" and key in settings:
+            value = list(map(_merged, settings[key], value))
+        merged[key] = value
+    return merged
+
+
+def _refusal(settings: Settings, and_start: bool = False) -> str | None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "panel.json"
+        path.write_text(json.dumps(settings))
+        try:
+            file = read_panel_file(path)
+            if and_start:
+                with Board(), file.build():
+                    pass
+        except UserError as error:
+            return " ".join(str(error).removeprefix(str(path)).lstrip(":").split())
+    return None
