@@ -113,9 +113,8 @@ def write_session(path, names, samples, rate="24 MHz", chunks=3, bits=None):
     probes = "".join(f"probe{bit + 1}={name}\n" for bit, name in zip(bits, names, strict=True))
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("version", "2")
-        archive.writestr(
-            "metadata", f"[device 1]\ncapturefile=logic-1\nsamplerate={rate}\n{probes}unitsize={unit_bytes}\n"
-        )
+        device = f"capturefile=logic-1\ntotal probes={8 * unit_bytes}\nsamplerate={rate}\n{probes}unitsize={unit_bytes}"
+        archive.writestr("metadata", f"[global]\nsigrok version=0.5.2\n\n[device 1]\n{device}\n")
         for number, chunk in enumerate(np.array_split(data, chunks), 1):
             archive.writestr(f"logic-1-{number}", chunk.tobytes())
     return path

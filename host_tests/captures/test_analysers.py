@@ -24,7 +24,7 @@ def test_just_over_two_samples_a_clock_will_do(sample_hz):
     assert decoding.clocks_hz["clock"] == pytest.approx(10e6, rel=0.02)
 
 
-@pytest.mark.parametrize("sample_hz", [4e6, 8e6, 9.3e6, 12e6, 16e6, 19e6, 19.9e6])
+@pytest.mark.parametrize("sample_hz", [4e6, 8e6, 9.3e6, 12e6, 16e6, 17e6, 19e6, 19.9e6])
 @pytest.mark.parametrize("chip", [None, "MBI5042"])
 def test_too_few_samples_are_no_violation(sample_hz, chip):
     source = traffic().capture()
@@ -105,3 +105,31 @@ def test_data_that_follows_its_clock_closely_is_read_from_before_the_edge():
                 wire.set(50, DCLK=0, LE=place >= (-3 if output is None else -1)).set(12, DCLK=1).set(38, SDI0=following)
             wire.set(103, DCLK=0, LE=0)
     assert frames_of(decode(resampled(wire.capture(), 47e6))) == FRAMES
+
+
+def test_a_glitch_that_costs_a_clock_is_not_the_boards_fault():
+    source = traffic().capture()
+    samples = samples_of(source, 40e6)
+    rises = np.flatnonzero(np.diff((samples >> 1 & 1).astype(int)) == 1) + 1
+    samples[rises[900]] ^= 2
+    decoding = decode(Capture.from_samples(source.names, samples, 40e6))
+    assert not decoding.violations
+    assert frames_of(decoding) == FRAMES or "too few clocks" in rules(decoding, "unresolved")
+
+
+def test_a_missing_clock_on_a_steady_clock_is_the_boards_fault():
+    wire = traffic().shift([[1] * 31], 1).load(FRAMES[0])
+    assert rules(decode(resampled(wire.capture(), 100e6))) == ["too few clocks"]
+
+
+def test_a_gclk_at_the_data_clocks_rate_is_told_from_it():
+    source = Wire().configure(0x02B0, 2).frame(FRAMES[0]).frame(FRAMES[1]).capture()
+    samples = samples_of(source, 33e6)
+    samples |= (np.arange(len(samples)) / 3.3 % 1 < 0.5).astype(np.uint32) << 3
+    decoding = decode(Capture.from_samples(list("ABCD"), samples, 33e6))
+    assert (decoding.signals.clock, decoding.signals.gclk, frames_of(decoding)) == (1, 3, FRAMES[:2])
+
+
+def test_a_black_picture_still_shows_its_commands():
+    decoding = decode(resampled(Wire().frame([0] * 32).frame([0] * 32).capture(), 50e6))
+    assert frames_of(decoding) == [[0] * 32] * 2 and "guess" in decoding.how_found["sdi"]

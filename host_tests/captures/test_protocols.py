@@ -202,3 +202,25 @@ def test_bad_packets_are_dropped_and_named():
     decoding = decode(packets(good[7:], good, [0xFC00, 0xFC02, 0x1002, *OTHER_LEVELS[:36]], good[:-1], good, good[:9]))
     assert frames_of(decoding) == [LEVELS[:36][::-1]] * 2
     assert sorted(rules(decoding)) == ["header parity", "too few clocks"]
+
+
+@pytest.mark.parametrize(("dead_ns", "broken"), [(1300, []), (400, ["tdtl"])])
+def test_a_frame_memorys_dead_time_is_judged_from_gclk(dead_ns, broken):
+    wire = Wire(others=["GCLK", "A"]).command(14).words([0x012B], 4)
+    wire.load([0x1234] * 16).load([0x4320] * 16).set(500).command(2).set(1500)
+    for row in range(4):
+        for _ in range(512):
+            wire.set(50, GCLK=1).set(50, GCLK=0)
+        wire.set(400, GCLK=1).set(100, GCLK=0).set(dead_ns - 100, A=~row & 1)
+    decoding = decode(nameless(wire))
+    assert (rules(decoding), decoding.gclks_per_row, decoding.signals.row_pins) == (broken, 513, (4,))
+
+
+def test_oe_is_found_where_one_dma_stream_makes_it_with_the_data():
+    wire, levels = Wire(others=["OE"]), np.array(random_levels(32, 4))
+    for plane in list(range(4)) * 4 + [0]:
+        for place, bit in enumerate(levels[::-1] >> plane & 1):
+            wire.set(50, DCLK=0, SDI0=bit, OE=not 2 <= place < 2 + (2 << (plane - 1) % 4)).set(50, DCLK=1)
+        wire.set(50, DCLK=0).set(100, LE=1).set(50, LE=0)
+    pictures = Pictures(decode(nameless(wire)))
+    assert pictures.levels(pictures.found[-1]).tolist() == levels.tolist()

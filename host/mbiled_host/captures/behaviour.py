@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .capture import Changes, Flags
-from .framing import Framing, announced, commonest, packet_starts
+from .capture import Changes, Flags, Ints
+from .framing import WORD_BITS, Framing, announced, commonest, packet_starts
 from .signals import Family, Roles
 
 
@@ -53,6 +53,7 @@ class _Study:
         self._transfer_clocks = commonest(np.diff(ends, prepend=0))
         le_clocks = np.diff(np.append(0, np.cumsum(self._bits >> le & 1))[ends].astype(np.int64), prepend=0)
         is_frame = np.isin(le_clocks, (2, 3)) if family is Family.COMMANDS else np.ones(len(ends), np.bool_)
+        self._has_commands, self._ends = family is Family.COMMANDS, ends
         self._frames_ps = self._latches_ps[is_frame]
         # For each clock, whether it is in the body of a transfer of levels, and so not where a row would change.
         self._is_in_data = np.append(le_clocks <= 1, True)[np.searchsorted(ends, np.arange(len(self._bits)), "right")]
@@ -96,12 +97,14 @@ class _Study:
         if gclk and self._is_in_gclk_pause(signal, gclk[0]).mean() > 0.9:
             return True
         following = np.searchsorted(self._rises_ps, edges_ps)
+        if self._has_commands and self._ignores_words(edges_ps, following):
+            return True
         in_data = self._is_in_step(signal) & np.append(self._is_in_data, False)[following]
         in_first_bit = self._is_in_step(signal) & ~in_data
         is_busy = len(edges_ps) > 4.5 * (len(self._frames_ps) + 1)
         if is_busy and self._is_in_step(signal).mean() > 0.3:
             return False
-        return bool(in_data.mean() < 0.3 and not (len(self._frames_ps) == len(self._latches_ps) and in_first_bit.all()))
+        return bool(in_data.mean() < 0.3 and (self._has_commands or not in_first_bit.all()))
 
     def scanning(self, signals: Sequence[int]) -> tuple[int, ...]:
         """Leave out a lone pin that switches once, as a power switch does."""
@@ -112,10 +115,18 @@ class _Study:
     def echoes(self, signal: int, lane: int) -> bool:
         """Whether it is the chain's SDO: the lane's bits, one length of the chain later."""
         later, sent = self._bits >> signal & 1, self._bits >> lane & 1
-        delay = self._transfer_clocks // 16 * 16
+        delay = self._transfer_clocks // WORD_BITS * WORD_BITS
         if not 0 < delay < len(sent) or np.mean(later[delay:] != later[:-delay]) < 0.02:
             return False
         return bool(np.mean(later[delay:] != sent[:-delay]) < 0.1 * np.mean(later != sent))
+
+    def _ignores_words(self, edges_ps: Ints, following: Ints) -> bool:
+        """Data that stays put for longer than a word changes only between words. A free-running scan does not."""
+        word_ps = WORD_BITS * np.median(np.diff(self._rises_ps))
+        if len(edges_ps) < 2 or np.diff(edges_ps).min() <= word_ps:
+            return False
+        to_latch = self._ends[np.minimum(np.searchsorted(self._ends, following), len(self._ends) - 1)] - following
+        return bool(np.mean(to_latch % WORD_BITS != 0) > 0.5)
 
     def _is_in_step(self, signal: int) -> Flags:
         """For each edge, whether it comes as data does: as the clock falls, or within its low time before a rise."""

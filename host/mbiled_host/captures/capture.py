@@ -78,7 +78,7 @@ class Capture:
         if not self.changes:
             raise UserError("no signal changes in it")
         self.states_rate = sample_ps is not None
-        self.sample_ps = sample_ps or find_sample_ps(self.survey().times_ps[1:])
+        self.sample_ps = float(sample_ps or find_sample_ps(self.survey().times_ps[1:]))
 
     @classmethod
     def from_samples(cls, names: Sequence[str], samples: ArrayLike, sample_hz: float) -> "Capture":

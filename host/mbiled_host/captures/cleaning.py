@@ -4,11 +4,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .capture import Changes, Ints, Words
+from .capture import Changes, Words
 
 _NOISE_BIN_SAMPLES = 64
 _MOST_NOISE = 0.05  # of the changes; more than that is a sample rate that is too low
 _MANY_PULSES = 64
+_MOST_KEPT = 100_000
 
 
 @dataclass
@@ -20,6 +21,7 @@ class Cleaner:
     low: int = 0
     noisy_signals: int = 0  # how many must spike together to count as noise; 0 leaves noise in
     glitches: int = 0
+    glitches_ps: list[int] = field(default_factory=list)  # the first of them
     noise_ps: list[tuple[int, int]] = field(default_factory=list)
 
     def clean(self, block: Changes) -> Changes:
@@ -33,11 +35,12 @@ class Cleaner:
             self.noise_ps.append((int(block.times_ps[first]), int(block.times_ps[last])))
         spikes &= levels & np.uint32(self.high) | ~levels & np.uint32(self.low)
         self.glitches += int(np.bitwise_count(spikes).sum())
+        self.glitches_ps += block.times_ps[spikes != 0][: _MOST_KEPT - len(self.glitches_ps)].tolist()
         return Changes(block.times_ps, levels ^ spikes)
 
     def tried_on(self, block: Changes) -> Changes:
         """Clean without keeping count."""
-        return replace(self, noise_ps=[]).clean(block)
+        return replace(self, glitches_ps=[], noise_ps=[]).clean(block)
 
     def _noise(self, block: Changes, spikes: Words) -> list[tuple[int, int]]:
         """Return the first and last entry of each burst."""
@@ -68,21 +71,25 @@ def find_spikes(block: Changes, sample_ps: float) -> Words:
 
 
 def cleaners_to_try(survey: Changes, signals: int, sample_ps: float) -> list[Cleaner]:
-    """From the most thorough to none. A clock near half the sample rate has real pulses of one sample."""
+    """In order of preference, ending with none. A clock near half the sample rate has real pulses of one sample."""
     noisy_signals = max(3, (signals + 1) // 2)
     quiet = Cleaner(sample_ps, noisy_signals=noisy_signals).clean(survey)
     widths = {(signal, level): quiet.pulses_ps(signal, level) for signal in range(signals) for level in (1, 0)}
 
-    def keeping(least_share: float) -> Cleaner:
-        high, low = (
-            sum(1 << signal for signal in range(signals) if not _is_real(widths[signal, level], sample_ps, least_share))
-            for level in (1, 0)
-        )
-        return Cleaner(sample_ps, high, low, noisy_signals)
+    def keeping(most_samples: int, least_share: float) -> Cleaner:
+        """Spare the signals that have many spikes, and that share of pulses no wider than that."""
+        masks = [0, 0]
+        for (signal, level), widths_ps in widths.items():
+            has_many = np.count_nonzero(widths_ps < 1.5 * sample_ps) >= _MANY_PULSES
+            if not (has_many and np.mean(widths_ps < (most_samples + 0.5) * sample_ps) >= least_share):
+                masks[level] |= 1 << signal
+        return Cleaner(sample_ps, masks[1], masks[0], noisy_signals)
 
-    return [keeping(0.3), keeping(0), Cleaner(sample_ps, noisy_signals=noisy_signals), Cleaner(sample_ps)]
-
-
-def _is_real(widths_ps: Ints, sample_ps: float, least_share: float) -> bool:
-    spikes = np.count_nonzero(widths_ps < 1.5 * sample_ps)
-    return bool(spikes >= max(_MANY_PULSES, least_share * len(widths_ps)))
+    cleaners = [
+        keeping(2, 0.6),
+        keeping(1, 0.3),
+        keeping(1, 0),
+        Cleaner(sample_ps, 0, 0, noisy_signals),
+        Cleaner(sample_ps),
+    ]
+    return [cleaner for number, cleaner in enumerate(cleaners) if cleaner not in cleaners[:number]]

@@ -131,7 +131,7 @@ def decode(capture: Capture, hints: Hints | None = None) -> Decoding:
         lit_ps=lit_ps,
         doubtful=doubts.cover(latches_ps),
         findings=findings,
-        notes=_notes(found, board, trimmed, result) + doubts.notes,
+        notes=_notes(found, board, trimmed, result) + (doubts.notes or _thin_sampling(capture, clocks["clock"])),
     )
 
 
@@ -170,6 +170,12 @@ def _gclks_per_row(traffic: Traffic) -> int | None:
     pulses = pulses[pulses > 8]  # row pins that change together may be a few pulses apart
     is_even = len(pulses) and np.mean(np.abs(pulses / np.median(pulses) - 1) < 0.03) > 0.7
     return int(np.median(pulses)) if is_even else None
+
+
+def _thin_sampling(capture: Capture, clock: rates.Rate) -> list[str]:
+    samples = clock.period_ps / capture.sample_ps
+    text = f"The clock has only {samples:.1f} samples a period. The levels are right only if it is no faster than that."
+    return [text] * (2.01 < samples < 2.9)
 
 
 def _notes(found: Found, board: Board, trimmed: words.Trimmed, result: Replay) -> list[str]:

@@ -5,7 +5,7 @@ import numpy as np
 from .capture import Changes, Flags, Ints
 from .finding_signals import Found
 from .findings import Finding, Verdict, doubted
-from .framing import PAUSE_PERIODS, WORD_BITS
+from .framing import PAUSE_PERIODS, WORD_BITS, commonest
 from .rates import is_marginal
 from .replay import Board, Replay
 from .signals import Family, Signals
@@ -13,15 +13,16 @@ from .wording import counted, duration, explain, rate
 from .words import TOO_FEW_CLOCKS, Trimmed
 
 _TOO_SLOW = "the sample rate is too low to show every clock"
+_GLITCH = "the capture has a glitch there"
 _NOISE = "the capture has noise there"
 
 
 class Doubts:
     def __init__(self, found: Found, board: Board, trimmed: Trimmed, latches_ps: Ints, sample_ps: float) -> None:
         self.notes: list[str] = []
-        self._is_undersampled = _has_odd_counts(trimmed, board) and _may_lose_clocks(
-            found.survey, found.signals, sample_ps
-        )
+        self._transfers_ps, self._glitches_ps = trimmed.traffic.times_ps, found.cleaner.glitches_ps
+        is_suspect = _has_odd_counts(trimmed, board) or _has_thin_data(found, sample_ps)
+        self._is_undersampled = is_suspect and _may_lose_clocks(found.survey, found.signals, sample_ps)
         if self._is_undersampled:
             self.notes.append(
                 f"At {rate(1e12 / sample_ps)} the analyser seems to have missed clocks, so the levels and the number "
@@ -56,24 +57,45 @@ class Doubts:
             return doubted(finding, _TOO_SLOW)
         if finding.verdict is not Verdict.VIOLATION:
             return finding
+        if finding.rule in (TOO_FEW_CLOCKS, "unknown command") and self._may_be_glitch(finding):
+            return doubted(finding, _GLITCH)
         return doubted(finding, _NOISE) if may_be_noise and self.cover(np.array([finding.time_ps]))[0] else finding
+
+    def _may_be_glitch(self, finding: Finding) -> bool:
+        """A glitch beside a short pulse can take that pulse with it."""
+        transfer = np.searchsorted(self._transfers_ps, finding.time_ps)
+        start_ps = self._transfers_ps[transfer - 1] if transfer else 0
+        is_rare = finding.count <= min(len(self._glitches_ps), 1 + len(self._transfers_ps) // 20)
+        return is_rare and any(start_ps <= time_ps <= finding.time_ps for time_ps in self._glitches_ps)
+
+
+def _has_thin_data(found: Found, sample_ps: float) -> bool:
+    """A bit lasts a period, so where many last one sample, the clock has fewer than two."""
+    widths_ps = np.concatenate([np.diff(found.raw_survey.edges_ps(lane)) for lane in found.signals.sdi])
+    is_thin = np.count_nonzero(widths_ps < 1.5 * sample_ps) > 4 + 0.1 * len(widths_ps)
+    return bool(is_thin and np.median(np.diff(found.survey.edges_ps(found.signals.clock, 1))) < 2.5 * sample_ps)
 
 
 def _has_odd_counts(trimmed: Trimmed, board: Board) -> bool:
     """Whether the numbers of clocks are other than a driver makes, with or without a 17th clock."""
     if any(finding.rule == TOO_FEW_CLOCKS for finding in trimmed.findings):
         return True
-    surplus = trimmed.traffic.clocks[trimmed.traffic.le_clocks <= 1] - board.chain_clocks
-    is_odd = ~np.isin(surplus % WORD_BITS, (0, 1, board.chips))
-    return board.chip.family is not Family.PACKETS and bool(is_odd.sum() > 0.2 * len(surplus) or not len(surplus))
+    if board.chip.family is Family.PACKETS:
+        return False
+    surplus = (trimmed.traffic.clocks[trimmed.traffic.le_clocks <= 1] - board.chain_clocks) % WORD_BITS
+    if not len(surplus):
+        return True
+    usual = commonest(surplus)
+    return usual not in (0, 1, board.chips) or bool(np.count_nonzero(surplus != usual) > 1 + 0.1 * len(surplus))
 
 
 def _may_lose_clocks(survey: Changes, signals: Signals, sample_ps: float) -> bool:
     clocks_ps = survey.edges_ps(signals.clock, signals.sampling_level)
     # A clock near the sample rate beats with it, and looks slow. The data then changes faster than that clock.
-    slots = np.searchsorted(clocks_ps, survey.only(signals.mask("sdi")).times_ps[1:])
-    if np.count_nonzero(slots[2:] == slots[:-2]) > 0.01 * len(slots):
-        return True
+    for lane in signals.sdi:
+        slots = np.searchsorted(clocks_ps, survey.edges_ps(lane))
+        if np.count_nonzero(slots[2:] == slots[:-2]) > 0.01 * len(slots):
+            return True
     # Otherwise a pulse can be lost only beside others of one sample, and it leaves a gap.
     periods_ps = np.diff(clocks_ps)
     is_inside = periods_ps < PAUSE_PERIODS * np.median(periods_ps)

@@ -1,6 +1,7 @@
 """Settles the signals: by what the user says, then by their names, then by how they behave."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ class Found(NamedTuple):
     how: dict[str, str]  # for each role
     cleaner: Cleaner
     survey: Changes  # cleaned
+    raw_survey: Changes
 
 
 def find_signals(
@@ -56,15 +58,17 @@ def find_signals(
     free = [signal for signal in free if signal not in (framing.clock, framing.le)]
     cleaned = cleaner.tried_on(survey)
     signals = _signals(framing, find_other_roles(cleaned, capture.sample_ps, framing, free, roles))
+    how = {role: GIVEN if role in given else BY_NAME if role in named else BY_BEHAVIOUR for role in ROLES}
     if not signals.sdi:
-        raise UserError(
-            f"{capture.names[signals.clock]} is the clock, but no signal carries data. If the picture was black, "
-            "name the data line, as in --pin sdi=D2"
-        )
+        idle = [signal for signal in free if not (cleaned.levels >> signal & 1).any()]
+        if not idle:
+            raise UserError(
+                f"{capture.names[signals.clock]} is the clock, but no signal carries data; name it with --pin sdi="
+            )
+        signals, how["sdi"] = replace(signals, sdi=(idle[0],)), "a guess: no signal carries any data"
     if signals.oe is not None and _has_short_planes(survey, signals.oe, capture.sample_ps):
         cleaner.low &= ~(1 << signals.oe)
-    how = {role: GIVEN if role in given else BY_NAME if role in named else BY_BEHAVIOUR for role in ROLES}
-    return Found(signals, how, cleaner, cleaner.tried_on(survey))
+    return Found(signals, how, cleaner, cleaner.tried_on(survey), survey)
 
 
 def _usable_names(capture: Capture, given: Roles) -> Roles:

@@ -43,7 +43,10 @@ def find_framing(survey: Changes, free: Sequence[int], roles: Roles, families: S
         if with_le := [family for family in families if family is not Family.PACKETS]:
             rises = survey.edges(clock, 1)
             for le in roles.get("le", others):
-                found += _le_framings(survey, rises, clock, le, with_le)
+                for each in _le_framings(survey, rises, clock, le, with_le):
+                    # With no GCLK, nothing on the board is busier than the clock.
+                    is_outrun = each.family is Family.LATCHES and others and edges[others[0]] > 2.1 * len(rises)
+                    found.append(each._replace(score=each.score / 3) if is_outrun else each)
     is_settled = "clock" in roles and ("le" in roles or list(families) == [Family.PACKETS])
     least_score = 0 if is_settled else 0.1
     return max((each for each in found if each.score >= least_score), key=lambda each: each.score, default=None)

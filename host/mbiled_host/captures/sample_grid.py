@@ -15,7 +15,7 @@ def find_sample_ps(times_ps: NDArray[np.int64]) -> float:
     tick_ps = int(np.gcd.reduce(steps_ps))
     steps, counts = np.unique(steps_ps // tick_ps, return_counts=True)
     shortest = steps <= 1.04 * steps[0] + 1
-    shortest_ticks = np.average(steps[shortest], weights=counts[shortest])
+    shortest_ticks = float(np.average(steps[shortest], weights=counts[shortest]))
     for samples in range(1, _MOST_SAMPLES_IN_SHORTEST_STEP + 1):
         if shortest_ticks / samples < _LEAST_TICKS_IN_SAMPLE:
             break
