@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from captures.support import Wire, frames_of, random_levels, resampled, rules, samples_of, unnamed
-from mbiled_host.captures import Capture, Hints, capture, decode, timing
+from mbiled_host.captures import Capture, Hints, capture, decode
+from mbiled_host.captures.judging import timing
 from mbiled_host.errors import UserError
 
 FRAMES = [random_levels(32, seed=seed) for seed in range(4)]

@@ -6,8 +6,8 @@ import pytest
 import mbiled
 from captures.support import resampled, simulated, unnamed
 from mbiled_host.captures import Hints, decode
-from mbiled_host.captures.arrangement import guess_arrangement
-from mbiled_host.captures.pictures import Pictures
+from mbiled_host.captures.output.arrangement import guess_arrangement
+from mbiled_host.captures.output.pictures import Pictures
 
 PWM_PINS = {"dclk": 12, "le": 13, "gclk": 14}
 LATCH_PINS = {"clk": 12, "le": 13, "oe": 14}

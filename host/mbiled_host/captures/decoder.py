@@ -7,22 +7,23 @@ import numpy as np
 
 from mbiled_host.errors import UserError
 
-from . import rates, words
 from .capture import Capture, Flags, Ints
-from .chips import WRITE_CONFIG, Chip, known_chips
-from .commands import Group, list_commands
-from .doubts import Doubts
-from .finding_signals import BY_BEHAVIOUR, Found, find_signals
 from .findings import Finding, Verdict
-from .frames import Frames
-from .identify import identify
-from .packets import read_packets
-from .registers import fields_of
-from .replay import Board, Replay, replay, replay_packets
-from .scanning import Scan, find_scan, lit_moments
+from .judging import rates
+from .judging.doubts import Doubts
+from .judging.timing import TimingJudge
+from .pins.finding_signals import BY_BEHAVIOUR, Found, find_signals
+from .pins.scanning import Scan, find_scan, lit_moments
+from .playing import words
+from .playing.chips import WRITE_CONFIG, Chip, known_chips
+from .playing.commands import Group, list_commands
+from .playing.frames import Frames
+from .playing.identify import identify
+from .playing.packets import read_packets
+from .playing.registers import fields_of
+from .playing.replay import Board, Replay, replay, replay_packets
+from .playing.traffic import Traffic, has_late_data, read_traffic
 from .signals import Family, Signals
-from .timing import TimingJudge
-from .traffic import Traffic, has_late_data, read_traffic
 from .wording import counted
 
 _MOST_CHIPS = 1024

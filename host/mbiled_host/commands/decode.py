@@ -12,12 +12,12 @@ import numpy as np
 
 from mbiled.settings import files
 from mbiled_host.captures import Decoding, Hints, decode, read_capture
-from mbiled_host.captures.arrangement import guess_arrangement
 from mbiled_host.captures.formats.rates import parse_hz
-from mbiled_host.captures.json_out import write_json
-from mbiled_host.captures.panel_out import panel_settings
-from mbiled_host.captures.pictures import Pictures
-from mbiled_host.captures.report import report
+from mbiled_host.captures.output.arrangement import guess_arrangement
+from mbiled_host.captures.output.json_out import write_json
+from mbiled_host.captures.output.panel_out import panel_settings
+from mbiled_host.captures.output.pictures import Pictures
+from mbiled_host.captures.output.report import report
 from mbiled_host.captures.signals import ROLES
 from mbiled_host.errors import UserError
 from mbiled_host.models import CHIPS

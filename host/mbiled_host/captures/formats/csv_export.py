@@ -21,7 +21,7 @@ _TIME_LABEL = re.compile(r"(?:time\w*|t)\s*(?:[\[(]\s*(\w+)\s*[\])])?|(samples?|
 _UNIT_PS = {"s": 1e12, "ms": 1e9, "us": 1e6, "µs": 1e6, "ns": 1e3, "ps": 1}
 _UNIT_PS |= {"seconds": 1e12, "milliseconds": 1e9, "microseconds": 1e6, "nanoseconds": 1e3, "picoseconds": 1}
 _MOST_HEADER_LINES = 100
-_NEEDS_RATE = "it has no times in seconds and no sample rate; add one, as in --rate 24MHz"
+_NEEDS_RATE = "it has no sample rate, and no times in its first column; add one, as in --rate 24MHz"
 
 
 def read_csv(text: Text, sample_ps: float | None) -> Capture:
@@ -33,7 +33,7 @@ def read_csv(text: Text, sample_ps: float | None) -> Capture:
                 start = sum(len(above) + 1 for above in lines[:number])
                 return Capture(table.names, text.parsed(start, table.parse), table.sample_ps)
     raise UserError(
-        "found no lines of numbers in it. mbiled reads sigrok's .sr, VCD, and CSV with a column of 0 and 1 for "
+        "found no lines of numbers alone. mbiled reads sigrok's .sr, VCD, and CSV with just the time and a 0 or 1 for "
         "each signal (in Saleae Logic: Export Raw Data, digital channels only, without ISO 8601 times)"
     )
 

@@ -159,8 +159,11 @@ def _numbers(data: NDArray[np.uint8], starts: Ints, ends: Ints) -> Ints:
     lengths = np.minimum(ends - starts, 19)
     for length in (np.flatnonzero(np.bincount(lengths)[1:19]) + 1).tolist():
         own = np.flatnonzero(lengths == length)
-        digits = np.lib.stride_tricks.sliding_window_view(data, length)[starts[own]] - np.uint8(ord("0"))
-        numbers[own] = digits @ 10 ** np.arange(length)[::-1]
-        if digits.max() > 9:
-            numbers[own[(digits > 9).any(axis=1)]] = -1
+        own_starts, values, highest = starts[own], np.zeros(len(own), np.int64), np.zeros(len(own), np.uint8)
+        for place in range(length):
+            digits = data[place:].take(own_starts) - np.uint8(ord("0"))
+            np.maximum(highest, digits, out=highest)
+            values *= 10
+            values += digits
+        numbers[own] = np.where(highest > 9, -1, values)
     return numbers

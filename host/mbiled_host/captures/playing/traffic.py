@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from mbiled_host.errors import UserError
 
-from .capture import Capture, Changes, Flags, Ints, joined
-from .cleaning import Cleaner
-from .framing import PAUSE_PERIODS
-from .progress import progress
-from .signals import Family, Signals
+from ..capture import Capture, Changes, Flags, Ints, joined
+from ..pins.cleaning import Cleaner
+from ..pins.framing import PAUSE_PERIODS
+from ..progress import progress
+from ..signals import Family, Signals
 from .tight_spots import TightSpots
 
 MAX_TRANSFERS = 4_000_000

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .capture import Ints
-from .decoder import Decoding
-from .signals import Family
+from ..capture import Ints
+from ..decoder import Decoding
+from ..signals import Family
 
 
 class Arrangement(NamedTuple):

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from mbiled_host.models.chain import Chain
 
-from .capture import Flags, Ints
+from ..capture import Flags, Ints
+from ..findings import SampledLog
+from ..pins.framing import WORD_BITS
+from ..progress import progress
+from ..signals import Family
 from .chips import WRITE_CONFIG, Chip
-from .findings import SampledLog
 from .frames import Frames
-from .framing import WORD_BITS
-from .progress import progress
-from .signals import Family
 from .traffic import Traffic
 
 _BATCH_BITS = 1 << 18

@@ -7,8 +7,8 @@ import numpy as np
 
 from mbiled_host.models import mbi6023_header
 
-from .capture import Changes, Ints
-from .signals import Family, Roles
+from ..capture import Changes, Ints
+from ..signals import Family, Roles
 
 WORD_BITS = 16
 PAUSE_PERIODS = 96  # a longer pause ends a packet

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .capture import Changes, Ints
-from .signals import Signals
+from ..capture import Changes, Ints
+from ..signals import Signals
 
 _MARGIN = 64  # entries on each side
 

@@ -11,7 +11,7 @@ from mbiled_host.models.readings import Readings
 from mbiled_host.models.shift_chain import ShiftChain
 from mbiled_host.models.violations import Log
 
-from .signals import Family
+from ..signals import Family
 
 DATA_LATCH, GLOBAL_LATCH, LATCH = "data latch", "global latch", "latch"
 WRITE_CONFIG, WRITE_SECOND_CONFIG = "write config", "write config 2"

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .capture import Changes, Flags, Ints
+from ..capture import Changes, Flags, Ints
+from ..signals import Signals
 from .framing import commonest
-from .signals import Signals
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .capture import Changes
+from ..capture import Changes
 
 _RUN = 7  # periods; short enough that most runs fall inside a word
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..signals import Family
 from .chips import Chip
 from .replay import Replay
-from .signals import Family
 from .traffic import Traffic
 
 _LONGEST_GROUP = 12  # runs

@@ -13,13 +13,13 @@ from mbiled_host.errors import UserError
 from mbiled_host.settings.panel_file import read_panel_file
 from mbiled_host.simulator import Board
 
+from ..decoder import Decoding
+from ..playing.chips import WRITE_SECOND_CONFIG
+from ..playing.registers import Value, fields_of, with_fields
+from ..signals import Family
+from ..wording import rate
 from .arrangement import guess_arrangement
-from .chips import WRITE_SECOND_CONFIG
-from .decoder import Decoding
 from .pictures import Pictures
-from .registers import Value, fields_of, with_fields
-from .signals import Family
-from .wording import rate
 
 Settings = dict[str, Any]
 Wish = tuple[str, list[Settings]]  # what the controller did, and settings for that or the next best

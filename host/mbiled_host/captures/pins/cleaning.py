@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .capture import Changes, Words
+from ..capture import Changes, Words
 
 _NOISE_BIN_SAMPLES = 64
 _MOST_NOISE = 0.05  # of the changes; more than that is a sample rate that is too low

@@ -8,11 +8,11 @@ import numpy as np
 
 from mbiled_host.errors import UserError
 
+from ..capture import Capture, Changes
+from ..signals import ROLES, Family, Roles, Signals, roles_as_given, roles_by_name
 from .behaviour import find_other_roles
-from .capture import Capture, Changes
 from .cleaning import Cleaner, cleaners_to_try
 from .framing import Framing, find_framing
-from .signals import ROLES, Family, Roles, Signals, roles_as_given, roles_by_name
 
 GIVEN, BY_NAME, BY_BEHAVIOUR = "as given", "by name", "by behaviour"
 _ROLES_OF = {

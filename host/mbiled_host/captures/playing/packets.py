@@ -6,8 +6,8 @@ import numpy as np
 
 from mbiled_host.errors import UserError
 
-from .findings import Finding, Verdict
-from .framing import announced, packet_bits
+from ..findings import Finding, Verdict
+from ..pins.framing import announced, packet_bits
 from .traffic import Traffic
 from .words import TOO_FEW_CLOCKS, Trimmed
 

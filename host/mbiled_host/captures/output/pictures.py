@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .capture import Ints
-from .decoder import Decoding
-from .registers import fields_of
-from .signals import Family
+from ..capture import Ints
+from ..decoder import Decoding
+from ..playing.registers import fields_of
+from ..signals import Family
 
 
 class Picture(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .capture import Changes, Flags, Ints
+from ..capture import Changes, Flags, Ints
+from ..signals import Family, Roles
 from .framing import WORD_BITS, Framing, announced, commonest, packet_starts
-from .signals import Family, Roles
 
 
 def find_other_roles(survey: Changes, sample_ps: float, framing: Framing, free: Sequence[int], roles: Roles) -> Roles:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..findings import SampledLog
 from .chips import DATA_LATCH, GLOBAL_LATCH, VSYNC, WRITE_CONFIG, Chip
-from .findings import SampledLog
 from .registers import stray_bits, with_fields
 from .replay import Board, named, replay, shifted_in
 from .traffic import Traffic

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .capture import Ints
+from ..capture import Ints
 
 
 class Frames:

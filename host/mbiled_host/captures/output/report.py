@@ -3,14 +3,14 @@
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from .chips import WRITE_CONFIG, Chip
-from .commands import Group, Run
-from .decoder import Decoding
-from .findings import Finding, Verdict
+from ..decoder import Decoding
+from ..findings import Finding, Verdict
+from ..playing.chips import WRITE_CONFIG, Chip
+from ..playing.commands import Group, Run
+from ..playing.registers import Value, fields_of
+from ..signals import ROLES, Family
+from ..wording import counted, duration, rate
 from .pictures import Pictures
-from .registers import Value, fields_of
-from .signals import ROLES, Family
-from .wording import counted, duration, rate
 
 _WIDTH = 110
 _LABEL_WIDTH = 12

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from .capture import Changes, Flags, Ints
-from .finding_signals import Found
-from .findings import Finding, Verdict, doubted
-from .framing import PAUSE_PERIODS, WORD_BITS, commonest
+from ..capture import Changes, Flags, Ints
+from ..findings import Finding, Verdict, doubted
+from ..pins.finding_signals import Found
+from ..pins.framing import PAUSE_PERIODS, WORD_BITS, commonest
+from ..playing.replay import Board, Replay
+from ..playing.words import TOO_FEW_CLOCKS, Trimmed
+from ..signals import Family, Signals
+from ..wording import counted, duration, explain, rate
 from .rates import is_marginal
-from .replay import Board, Replay
-from .signals import Family, Signals
-from .wording import counted, duration, explain, rate
-from .words import TOO_FEW_CLOCKS, Trimmed
 
 _TOO_SLOW = "the sample rate is too low to show every clock"
 _GLITCH = "the capture has a glitch there"

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .capture import Flags
+from ..capture import Flags
+from ..findings import Finding, Verdict
+from ..pins.framing import WORD_BITS, commonest
+from ..signals import Family
+from ..wording import counted
 from .chips import DATA_LATCH, GLOBAL_LATCH, LATCH, START_TEST, VSYNC
-from .findings import Finding, Verdict
-from .framing import WORD_BITS, commonest
 from .replay import Board, named
-from .signals import Family
 from .traffic import Traffic
-from .wording import counted
 
 SHIFTED, TOO_FEW_CLOCKS = "17th clock", "too few clocks"
 

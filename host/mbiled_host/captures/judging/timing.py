@@ -9,14 +9,14 @@ import numpy as np
 from mbiled_host.models.chain import Chain, Pins
 from mbiled_host.models.violations import ROUNDING
 
-from .capture import Changes
-from .chips import WRITE_CONFIG
-from .findings import Breaches, Finding, SampledLog, Verdict, doubted, in_ps
-from .framing import packet_starts
+from ..capture import Changes
+from ..findings import Breaches, Finding, SampledLog, Verdict, doubted, in_ps
+from ..pins.framing import packet_starts
+from ..playing.chips import WRITE_CONFIG
+from ..playing.replay import Board, Write
+from ..signals import Signals
+from ..wording import duration, explain
 from .rates import Rate, is_marginal
-from .replay import Board, Write
-from .signals import Signals
-from .wording import duration, explain
 
 MAX_EDGES = 400_000  # played one by one, before only the tightest spots are
 

@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterator
 from typing import TextIO
 
-from .chips import WRITE_SECOND_CONFIG
-from .decoder import Decoding
-from .findings import Verdict
+from ..decoder import Decoding
+from ..findings import Verdict
+from ..playing.chips import WRITE_SECOND_CONFIG
+from ..playing.registers import fields_of
+from ..progress import progress
+from ..signals import ROLES
 from .pictures import Pictures
-from .progress import progress
-from .registers import fields_of
-from .signals import ROLES
 
 Entry = dict[str, object]
 

@@ -1,0 +1,1 @@
+"""Judges the timing, and weighs what the capture can really show."""

@@ -1,0 +1,1 @@
+"""What `mbiled decode` prints, draws and writes."""

@@ -1,0 +1,1 @@
+"""Finds which signal is which pin."""

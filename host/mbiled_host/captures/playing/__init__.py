@@ -1,0 +1,1 @@
+"""Turns edges into transfers, and plays them to the chip models."""
