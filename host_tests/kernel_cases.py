@@ -4,6 +4,7 @@ from array import array
 
 from mbiled.kernels import portable
 
+CASES = 52
 _state = [1]
 
 
@@ -12,44 +13,78 @@ def _random(typecode, count, below):
     values = array(typecode)
     for _ in range(count):
         _state[0] = _state[0] * 75 % 65537
-        values.append((0, below - 1)[_state[0] & 1] if _state[0] % 3 == 0 else _state[0] * 257 % below)
+        values.append((0, below - 1)[_state[0] & 1] if _state[0] % 3 == 0 else _state[0] * 16411 % below)
     return values
 
 
-def _cases():
-    for colours in (1, 3, 4):
-        count = 5 * colours
-        slots, values = array("H", [(7 * at + 3) % 23 for at in range(count)]), _random("B", count, 256)
-        yield (
-            "paint",
-            _random("H", 24, 65536),
-            slots,
-            values,
-            array("H", range(65535, 65535 - 256 * colours, -1)),
-            colours,
-        )
-        tables = array("I", range(1 << 24, (1 << 24) - 16001 * 256 * colours, -16001))
-        yield "paint_corrected", _random("H", 24, 65536), slots, values, tables, colours, _random("H", count, 65536)
-    full = array("I", [1 << 24] * 256)
-    yield "paint_corrected", array("H", [1, 1]), array("H", [0, 1]), bytearray(2), full, 1, array("H", [65535, 0])
-    for first, step in ((0, 1), (2, 3)):
-        yield "total", _random("H", 40, 65536), first, 39, step
-    for scale, shift, below in ((16384, 0, 65536), (16384, 6, 1024), (9999, 0, 65536), (0, 4, 4096)):
-        yield "copy_runs", _random("H", 20, 65536), _random("H", 13, below), array("I", [1, 7, 15]), 4, scale, shift
-    for lanes, planes, plane_step in ((1, 12, 5), (2, 16, 1), (3, 10, 1), (6, 1, 5), (7, 5, 3), (8, 16, 1)):
-        words = _random("H", 4 * lanes + 1, 65536)
-        yield "spread_runs", _random("B", 128, 256), words, array("I", [3, 66]), 2, lanes, planes, plane_step
+def _steps():
+    """The name of a kernel that makes a step, its arguments, the words, and the step's buffer."""
+    picture = _random("B", 28, 256)
+    tables, wide = array("H", range(65535, 64511, -1)), array("I", range(1 << 24, (1 << 24) - 16001 * 1024, -16001))
+    apart, together = [(0, 0, 0, 0), (2, 1, 0, 0)], [(2, 0, 1, 1), (0, 0, 0, 0), (1, 0, 2, 2)]
+    for strips, mixed in ((apart, 0), (apart, 3), (apart, 4), (together, 0)):
+        sources = _random("H", 20, 25)
+        yield "gatherer", (sources, strips, 5, tables, mixed, None), _random("H", 15, 65536), picture
+        yield "gatherer", (sources, strips, 5, wide, mixed, _random("H", 28, 65536)), _random("H", 15, 65536), picture
+    for strips in (apart, together):
+        yield "merger", (_random("H", 20, 25), strips, 5, 24), _random("H", 15, 65536), _random("H", 31, 65536)
+    for reads in (False, True):
+        yield "copier", (array("I", [0, 0, 1, 9]), 2, 4, reads), _random("H", 8, 65536), _random("H", 15, 65536)
+    # Tracks, planes, the steps from word to word and from plane to plane, the element, and a chunk's two offsets.
+    for tracks, planes, word_step, plane_step, typecode, offsets in (
+        (1, 12, 1, 5, "B", (3, 66)),
+        (2, 16, 16, 1, "B", (4, 72)),
+        (8, 16, 16, 1, "B", (0, 64)),
+        (8, 16, 16, 1, "B", (3, 66)),
+        (3, 10, 10, 1, "B", (3, 66)),
+        (6, 1, 1, 5, "B", (3, 66)),
+        (6, 8, 1, 7, "B", (3, 66)),
+        (7, 5, 1, 3, "B", (3, 66)),
+        (12, 16, 16, 1, "H", (3, 66)),
+        (9, 9, 1, 4, "H", (3, 66)),
+        (19, 3, 1, 4, "I", (3, 66)),
+    ):
+        shape = (2, 3, tracks, planes, word_step, plane_step, {"B": 1, "H": 2, "I": 4}[typecode])
+        padded = _random("H", 6 * tracks, 65536) + array("H", [0] * (-tracks % 8 * 6))
+        arguments = (array("I", (0, 0, offsets[0], offsets[1])), shape)
+        yield "spreader", arguments, (padded, 6 * tracks), _random(typecode, 128, 256)
+        yield "unspreader", arguments, (padded, 6 * tracks), _random(typecode, 128, 1 << tracks)
+
+
+def _calls():
+    for scale, shift, below in ((16384, 6, 1024), (9999, 0, 65536), (0, 4, 4096), (256, 0, 65536)):
+        yield "rescale", _random("H", 13, below), scale, shift
+    for count in (1, 40):
+        yield "total", _random("H", count, 65536)
+        yield "weighted_total", _random("H", count, 65536), _random("H", 43, 513), 3
+    curve = _random("I", 255, 1 << 30) + array("I", [1 << 30])
+    for top in (0, 255 << 14, 123456789, (1 << 30) - (1 << 14)):
+        yield "scale_curve", array("H", [0] * 256), curve, top, False
+        yield "scale_curve", array("I", [0] * 256), curve, top, True
     yield "brightest", bytearray(9), bytearray(_random("B", 27, 256))
-    yield "widen", bytearray(b"\xff" * 20), bytearray(_random("B", 15, 256))
+    yield "widen", bytearray(b"\xff" * 28), 1, bytearray(_random("B", 15, 256))
+
+
+def _stepped(kernels, name, arguments, words, buffer):
+    words, count = words if isinstance(words, tuple) else (words, len(words))
+    words, buffer = words[:], buffer[:]
+    function, job = getattr(kernels, name)(*arguments)
+    function(job, 1, memoryview(words)[:count], buffer)
+    return bytes(words), bytes(buffer)
+
+
+def _called(kernels, name, written, *arguments):
+    written = written[:]
+    result = getattr(kernels, name)(written, *arguments)
+    return bytes(written), result if name.endswith("total") else None
 
 
 def differences(kernels):
-    """Return the number of cases, and the name of each in which the results or the written buffer differ."""
+    """Return the number of cases, and the name and number of each whose results or buffers differ."""
     count, found = 0, []
-    for case in _cases():
-        ours, theirs = case[1][:], case[1][:]
-        result = getattr(kernels, case[0])(ours, *case[2:])
-        if result != getattr(portable, case[0])(theirs, *case[2:]) or bytes(ours) != bytes(theirs):
-            found.append(case[0])
-        count += 1
+    for run, cases in ((_stepped, _steps()), (_called, _calls())):
+        for case in cases:
+            if run(kernels, *case) != run(portable, *case):
+                found.append((case[0], count))
+            count += 1
     return count, found

@@ -10,6 +10,7 @@ class Recorder:
     """The port, and each of its machines."""
 
     checksum = 0
+    FIRST_WRITE_STALLS_OTHERS = False
 
     def start(self, *setups):
         for setup in setups:
@@ -33,20 +34,23 @@ class Recorder:
     def ignore(self, *arguments):
         pass
 
-    delay_us = at_shutdown = wait_started = wait_idle = end_loop = release = set_divider = ignore
+    delay_us = at_shutdown = wait_started = wait_idle = end_loop = release = put = set_divider = ignore
 
 
 def main():
     port = Recorder()
-    sys.modules["mbiled.ports.micropython"] = sys.modules["mbiled.ports.circuitpython"] = port
+    for name in ("micropython", "micropython_start", "circuitpython"):
+        sys.modules["mbiled.ports." + name] = port
 
     import kernel_cases
     import mbiled
-    from mbiled.kernels import kernels
+    from mbiled import kernels, memory
     from mbiled.settings import files
     from mbiled.settings.build import Plan
     from mbiled_app import patterns
 
+    unload = memory.unload
+    memory.unload = lambda *paths: unload(*(path for path in paths if not path.startswith("ports")))
     print("kernels", kernel_cases.differences(kernels))
     for name in ("light-ring", "greeting-card", "keyboard-8-rows", "video-tile", "hub75-32x16"):
         with mbiled.load(sys.argv[2] + "/panels/" + name + ".json") as panel:

@@ -1,8 +1,8 @@
 """Finds a board's wiring by lighting one output at a time and asking what lit."""
 
+from mbiled.panel.wiring import NO_CHANNEL
 from mbiled.settings import files, schema
 from mbiled.settings.build import Plan
-from mbiled.wiring import NO_CHANNEL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -96,6 +96,10 @@ def scan_steps(chain, levels):
     """What a scan can show of `levels`: their top `bits`, less the one count that would leave an output on."""
     dropped = chain.max_level.bit_length() - chain.bits
     steps = np.array(levels) >> dropped
+    if type(chain).__name__ == "MBI5043":  # it lags by a GCLK, which is two counts if both edges count
+        return np.minimum(steps, (1021 if chain.config[0] & 8 else 1022) << 6 >> dropped)
+    if type(chain).__name__ == "MBI5030" and (chain.max_level, dropped) == (65535, 6):
+        return np.minimum(steps, 1022)
     return np.minimum(steps, 62) if (chain.max_level, dropped) == (4095, 6) else steps
 
 

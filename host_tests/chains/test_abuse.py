@@ -8,7 +8,7 @@ import pytest
 
 import mbiled
 from chains.support import KINDS, NOTHING, assert_shows, claimed, draw, is_dark, make, show
-from mbiled.chips import stream
+from mbiled.chain import stream
 from mbiled_host.simulator import Rig
 
 LIBRARY = str(Path(mbiled.__file__).parent)
@@ -140,9 +140,9 @@ def test_a_new_chain_recovers_chips_that_a_reset_left_in_mid_frame(kind):
 def test_a_reset_in_a_config_write_may_leave_any_command_behind(rig, chip):
     chain = make(chip)
     configs = rig.display.configs
-    write = chain.command(15), chain.command(11)
+    write = [stream.command(chain.plan.data, le_clocks) for le_clocks in (15, 11)]
     for clocks in range(1, 45):
-        chain.frames.machine.write(stream.lay_out("H", list(write))[0])
+        chain.frames.machine.write(stream.message(chain.plan.data, write))
         rig.board.run(clocks / chain.dclk_hz)  # LE falls with the reset, after any number of clocks
         reset_microcontroller(chain)
         chain = make(chip)

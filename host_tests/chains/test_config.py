@@ -111,7 +111,7 @@ def test_each_chip_of_each_lane_has_its_own_config_and_the_picture_stays(rig, ch
     [
         ({"gain": 0.1}, ValueError, "gain is 0.1; .* 0.125 to 1.94"),
         ({"gain": 1.9}, ValueError, "37.9 mA; the MBI5042 takes 2 to 30 mA"),
-        ({"current_ma": 31}, ValueError, "current_ma is 31; .* 2 to 30 mA"),
+        ({"current_ma": 31}, ValueError, "current_ma is 31; .* to 30 mA"),
         ({"current_ma": 2.2}, ValueError, "2.5 to .* rext_ohms=700"),
         ({"gain": 1, "current_ma": 20}, ValueError, "give one"),
         ({"raw": 0x10000}, ValueError, "raw is 65536"),

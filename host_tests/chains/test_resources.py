@@ -156,15 +156,17 @@ def test_a_read_with_no_dma_channel_says_so_and_the_picture_goes_on(rig, kind):
 
 @each_kind
 def test_too_little_ram_is_named_with_the_size_and_nothing_stays_claimed(rig, kind, monkeypatch):
-    def small_heap(size):
-        if size > 1000:
+    def small_heap(typecode, count, zeros=memory.zeros):
+        if count > 500:
             raise MemoryError
-        return bytearray(size)
+        return zeros(typecode, count)
 
     with make(chips=48, **KINDS[kind]) as chain:
         needed = chain.ram_bytes
     assert needed >= 4 * len(chain)
-    monkeypatch.setattr(memory, "bytearray", small_heap, raising=False)
-    with pytest.raises(MemoryError, match=f"not enough RAM: a chain of {len(chain)} channels needs {needed} bytes"):
+    monkeypatch.setattr(memory, "zeros", small_heap)
+    with pytest.raises(
+        MemoryError, match=f"not enough RAM: a chain of {len(chain)} channels needs {needed} bytes; use fewer"
+    ):
         make(chips=48, **KINDS[kind])
     assert claimed(rig.board) == NOTHING

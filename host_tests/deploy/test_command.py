@@ -94,7 +94,7 @@ def test_flashing_then_copying_to_the_board_that_appears(pc, deploy, files_in, m
     def reboot_on_the_last_block(descriptor):
         if (bootloader / "INFO_UF2.TXT").exists() and os.fstat(descriptor).st_size == image.stat().st_size:
             (bootloader / "INFO_UF2.TXT").unlink()
-            pc.mount_circuitpython(version="10.0.0-beta.2")
+            pc.mount_circuitpython(version="10.2.1")
             raise OSError(errno.EIO, "the drive has gone")
 
     monkeypatch.setattr(os, "fsync", reboot_on_the_last_block)

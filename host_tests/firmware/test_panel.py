@@ -25,9 +25,10 @@ def board(request):
 
 
 def test_the_kernels_match_the_portable_ones(board):
-    board.exec("import kernel_cases\nfrom mbiled.kernels import kernels")
-    fastest = "thumb" if board.runtime == "micropython" else "circuitpython"
-    assert board.eval("kernels.__name__, kernel_cases.differences(kernels)") == (f"mbiled.kernels.{fastest}", (21, []))
+    board.exec("import kernel_cases\nfrom mbiled import kernels")
+    fastest = "thumb_spread" if board.runtime == "micropython" else "circuitpython"
+    assert board.eval("kernel_cases.differences(kernels)", 30) == (kernel_cases.CASES, [])
+    assert board.eval(f"'mbiled.kernels.{fastest}' in __import__('sys').modules")
 
 
 @pytest.mark.parametrize("gamma", [1, 2, 2.2])
@@ -39,7 +40,9 @@ def test_a_picture_arrives(board, gamma):
     values[3:6] = 0, 255, 255
     # A board's floats have 22 or 24 bits, so a level that lies almost half-way may round the other way.
     assert board.display.levels == pytest.approx([65535 * (value / 255) ** gamma for value in values], abs=0.55)
-    assert board.eval("panel._painter._shortcut is not None") == (board.runtime == "circuitpython" and gamma != 2.2)
+    assert board.eval("getattr(panel.painter, 'shortcut', None) is not None") == (
+        board.runtime == "circuitpython" and gamma != 2.2
+    )
 
 
 def test_a_serpentine_layout_arrives(board):
@@ -48,7 +51,7 @@ def test_a_serpentine_layout_arrives(board):
     picture = np.reshape(list(range(128)) * 3, (16, 8, 3))
     picture[1::2] = picture[1::2, ::-1]
     assert board.display.levels == (257 * picture).ravel().tolist()
-    assert board.eval("panel._painter._shortcut is not None") == (board.runtime == "circuitpython")
+    assert board.eval("getattr(panel.painter, 'shortcut', None) is not None") == (board.runtime == "circuitpython")
 
 
 def test_the_power_limit(board):

@@ -70,10 +70,10 @@ def test_wirings(rig, keywords, red, green, blue):
         ({"map": [0, 5, 1]}, r"map\[1\] is 5; it must be a whole number from -1 to 4"),
         ({"map": [0, -2, 1]}, r"map\[1\] is -2"),
         ({"map": [0, "1", 2]}, r"map\[1\] is '1'"),
-        ({"map": [2]}, r"pixel 2 is 2, and so is map\[0\]"),
+        ({"map": [2]}, r"map\[2\], past its end, is 2, and so is map\[0\]"),
         ({"map": [0, 1, 2, 3]}, "1 to 3 entries"),
         ({"channels": [[0, 1, 2], [3, 4, 5], [6, 4, 7]]}, r"channels\[2\] has channel 4, and so has channels\[1\]"),
-        ({"channels": [[0, 1, 2], [3, 4, 16], [6, 7, 8]]}, r"channels\[1\] is 16"),
+        ({"channels": [[0, 1, 2], [3, 4, 16], [6, 7, 8]]}, r"channels\[1\]\[2\] is 16"),
         ({"channels": [[0, 1, 2], [3, 4], [6, 7, 8]]}, r"channels\[1\].*3 entries"),
     ],
 )

@@ -125,7 +125,7 @@ def test_rgbw_pixels_take_three_or_four_values(rig):
         (0, -1, ValueError, "0xRRGGBB"),
         (0, "red", TypeError, "the colour"),
         (0, None, TypeError, "the colour"),
-        (slice(0, 2), 0xFF0000, TypeError, "a colour for each pixel"),
+        (slice(0, 2), None, TypeError, "a colour for each pixel"),
         (slice(0, 2), [1], ValueError, "2 pixels"),
         (slice(0, 2), [1, (300, 0, 0)], ValueError, "0 to 255"),
     ],

@@ -37,7 +37,11 @@ def without_meetings(words):
 # Each program with a stream that takes every branch: (typecode, out pins, stream)
 READ = [0, 15, 0, *bits(1, 1)]
 RUNS = {
-    "GCLK": ("H", 1, []),
+    "GCLK": ("I", 1, [0, 9, 9, 0, 5]),
+    "GCLK_SYNCED": ("I", 1, [0, 9 << 16 | 3, 0, 4 << 16]),
+    "COMMANDS_SYNCED": ("H", 1, [0, 30, 2, *bits(2, 2), 0, 1, 4, 12, *bits(17, 3), 1, 0, 15, 1, 0xA5A5, *READ]),
+    "GCLK_SHIFT_ROWS": ("I", 4, [99, 20, 6, 7, 0, 0, 0, 2, 3, 0]),
+    "OE_SHIFT_ROWS": ("I", 4, [99, 20, 6, 7, 0, 0, 0, 2, 3, 0]),
     "COMMANDS": ("H", 1, [0, 30, 2, *bits(2, 2), 0, 1, 4, 12, *bits(17, 3), 1, 0, 15, 1, 0xA5A5, *READ]),
     "LATCH": ("H", 1, [0, 31, 2, *bits(2, 4), 0, 15, 1, 0x1234, *READ]),
     "PACKET": ("H", 1, [0, 3, 0, 1, 15, *bits(17, 5), 0, 0, 0, 0, 15, 0xFFFF]),
@@ -57,7 +61,7 @@ def simulated_edges(words, typecode, out_count, stream):
             first_sideset_pin=PINS[SIDE],
             first_set_pin=PINS[SET],
             first_in_pin=PINS[9],
-            auto_pull=True,
+            auto_pull=words[0] >> 13 == OUT_OPCODE,
             pull_threshold=8 * array(typecode).itemsize,
             out_shift_right=False,
             in_shift_right=False,
@@ -75,7 +79,7 @@ def reference_edges(words, typecode, out_count, stream):
         words,
         stop_when=lambda _, state: state.receive_fifo.clear() or state.clock >= CYCLES,
         initial_state=State(transmit_fifo=deque(element << 32 - width for element in stream)),
-        auto_pull=True,
+        auto_pull=words[0] >> 13 == OUT_OPCODE,
         pull_threshold=width,
         shift_osr_right=False,
         shift_isr_right=False,
@@ -90,8 +94,9 @@ def reference_edges(words, typecode, out_count, stream):
     edges = []
     for before, after in steps:
         changed = before.pin_values ^ after.pin_values
-        edges += [(before.clock - late, pin, after.pin_values >> pin & 1) for pin in range(6) if changed >> pin & 1]
-        late = late or words[after.program_counter] >> 13 == OUT_OPCODE
+        edges += [
+            (max(0, before.clock - late), pin, after.pin_values >> pin & 1) for pin in range(6) if changed >> pin & 1
+        ]
     return edges
 
 

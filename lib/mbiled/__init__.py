@@ -8,21 +8,24 @@ panel.fill((255, 80, 0))
 panel.show()
 """
 
-__version__ = "0.1.0"
+import sys
 
-CHIP_NAMES = ("MBI5031", "MBI5035", "MBI5042", "MBI5043", "MBI6023")
-_MODULES = {"Panel": "panel", "Canvas": "canvas", "load": "settings.build", "release_all": "chips.claims"}
+__version__ = "0.2.0"
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from mbiled.canvas import Canvas as Canvas
-    from mbiled.chips.claims import release_all as release_all
+    from mbiled.chain.claims import release_all as release_all
+    from mbiled.chips.mbi5026 import MBI5026 as MBI5026
+    from mbiled.chips.mbi5030 import MBI5030 as MBI5030
     from mbiled.chips.mbi5031 import MBI5031 as MBI5031
+    from mbiled.chips.mbi5034 import MBI5034 as MBI5034
     from mbiled.chips.mbi5035 import MBI5035 as MBI5035
     from mbiled.chips.mbi5042 import MBI5042 as MBI5042
     from mbiled.chips.mbi5043 import MBI5043 as MBI5043
+    from mbiled.chips.mbi5124 import MBI5124 as MBI5124
     from mbiled.chips.mbi6023 import MBI6023 as MBI6023
     from mbiled.panel import Panel as Panel
     from mbiled.settings.build import load as load
@@ -30,10 +33,31 @@ if TYPE_CHECKING:
 
 def __getattr__(name: str) -> "Any":
     """Import a name when it is first used, so that a board spends no RAM on the chips it does not have."""
-    module = "chips." + name.lower() if name in CHIP_NAMES else _MODULES.get(name)
-    if module is not None:
-        return getattr(__import__("mbiled." + module, None, None, (name,)), name)
+    if name == "CHIP_NAMES":
+        return _module("chips").names()
+    homes = {"Panel": "panel", "Canvas": "canvas", "load": "settings.build", "release_all": "chain.claims"}
+    home = "chips." + name.lower() if name.startswith("MBI") else homes.get(name)
     try:  # on a board, `from mbiled import a_submodule` comes here too
-        return __import__("mbiled." + name, None, None, ("__name__",))
-    except ImportError:
-        raise AttributeError(f"module 'mbiled' has no attribute {name!r}")
+        return getattr(_module(home), name) if home else _module(name)
+    except ImportError as error:
+        if (home or name) not in str(error):  # it exists, but something that it needs does not
+            raise
+        known = "; the chips are " + _module("chips").choices(name) if name.startswith("MBI") else ""
+        raise AttributeError(f"module 'mbiled' has no attribute {name!r}{known}")
+
+
+def _module(name: str) -> "Any":
+    return __import__("mbiled." + name, None, None, ("__name__",))
+
+
+class _EarlierModule:
+    """Stands in for the modules that have moved. It also hides their files, which mip leaves behind."""
+
+    def __getattr__(self, name: str) -> object:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return _module("moved").find(name)
+
+
+for _path in "chips.chain chips.claims chips.readback chips.register colour layout power wiring".split():  # noqa: SIM905
+    sys.modules["mbiled." + _path] = _EarlierModule()  # type: ignore[assignment]

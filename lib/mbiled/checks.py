@@ -1,36 +1,71 @@
-"""Argument checks. Each returns the value, or raises an error with its name, what it is and what it may be."""
+"""Argument checks. Each returns the value, or raises an error with its name, what it is and what it may be.
+
+`causes` are the other arguments that a limit follows from.
+"""
 
 from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Sequence
+    from typing import TypeVar
+
+    Choice = TypeVar("Choice")
+    Names = tuple[str, ...]
 
 
-def refusal(name: str, value: object, accepted: str, kind: type[Exception] = ValueError) -> Exception:
+class ArgumentValueError(ValueError):
+    argument: str
+    causes: "Names"
+
+
+class ArgumentTypeError(TypeError):
+    argument: str
+    causes: "Names"
+
+
+def blame(argument: str, message: str, causes: "Names" = (), kind: type[Exception] = ValueError) -> Exception:
+    """An error that carries the name of its argument, for panel.json's checks."""
+    error = ArgumentTypeError(message) if kind is TypeError else ArgumentValueError(message)
+    error.argument = argument.split("[")[0]
+    error.causes = causes
+    return error
+
+
+def refusal(
+    name: str, value: object, accepted: str, kind: type[Exception] = ValueError, causes: "Names" = ()
+) -> Exception:
     shown = repr(value)
     if len(shown) > 60:
         shown = shown[:57] + "..."
-    return kind(f"{name} is {shown}; it must be {accepted}")
+    message = f"{name} is {shown}; it must be {accepted}"
+    if kind is IndexError:
+        return kind(message)
+    return blame(name, message, () if kind is TypeError else causes, kind)
 
 
-def whole(name: str, value: "Any", low: int, high: int) -> int:
-    is_int = isinstance(value, int) and not isinstance(value, bool)
-    if is_int and low <= value <= high:
-        return value
-    raise refusal(name, value, f"a whole number from {low} to {high}", ValueError if is_int else TypeError)
+def whole(name: str, value: object, low: int, high: int, causes: "Names" = ()) -> int:
+    kind: type[Exception] = TypeError
+    if isinstance(value, int) and not isinstance(value, bool):
+        if low <= value <= high:
+            return value
+        kind = ValueError
+    raise refusal(name, value, f"a whole number from {low} to {high}", kind, causes)
 
 
-def number(name: str, value: "Any", low: float, high: float, remark: str = "") -> float:
-    is_number = isinstance(value, (int, float)) and not isinstance(value, bool)
-    if is_number and low <= value <= high:
-        return value
-    raise refusal(name, value, f"a number from {low} to {high}{remark}", ValueError if is_number else TypeError)
+def number(name: str, value: object, low: float, high: float, remark: str = "", causes: "Names" = ()) -> float:
+    kind: type[Exception] = TypeError
+    if isinstance(value, (int, float)) and not isinstance(value, bool):
+        if low <= value <= high:
+            return value
+        kind = ValueError
+    raise refusal(name, value, f"a number from {low} to {high}{remark}", kind, causes)
 
 
-def choice(name: str, value: "Any", choices: tuple) -> "Any":
-    if value in choices:
-        return choices[choices.index(value)]
+def choice(name: str, value: object, choices: "Sequence[Choice]") -> "Choice":
+    for option in choices:
+        if option == value:
+            return option
     raise refusal(name, value, "one of " + ", ".join(repr(option) for option in choices))
 
 
@@ -40,9 +75,11 @@ def flag(name: str, value: object) -> bool:
     raise refusal(name, value, "true or false")
 
 
-def sequence(name: str, value: "Any", fewest: int, most: int) -> "Any":
-    is_sequence = isinstance(value, (list, tuple, range, array))
-    if is_sequence and fewest <= len(value) <= most:
-        return value
+def sequence(name: str, value: object, fewest: int, most: int, causes: "Names" = ()) -> "Sequence[object]":
+    kind: type[Exception] = TypeError
+    if isinstance(value, (list, tuple, range, array)):
+        if fewest <= len(value) <= most:
+            return value
+        kind = ValueError
     size = str(most) if fewest == most else f"{fewest} to {most}"
-    raise refusal(name, value, f"a list of {size} entries", ValueError if is_sequence else TypeError)
+    raise refusal(name, value, f"a list of {size} entries", kind, causes)

@@ -1,16 +1,44 @@
-"""Allocation of the large buffers."""
+"""Allocation of the large buffers, and giving back the RAM of code that has done its work."""
 
 import gc
+import sys
 from array import array
 
 ITEM_BYTES = {"B": 1, "H": 2, "I": 4}
 
 
-def zeros(typecode: str, count: int) -> array:
-    return array(typecode, bytearray(count * ITEM_BYTES[typecode]))
+def zeros(typecode: str, count: int) -> "array[int]":
+    """Made in place: a copy would need twice the RAM for a moment."""
+    if sys.implementation.name != "micropython":
+        return array(typecode, [0]) * count
+    items = array(typecode, range(count))  # it cannot multiply an array, and cuts values that do not fit
+    repeat(memoryview(items), 1)
+    return items
 
 
-def shortage(what: str, needed_bytes: int) -> MemoryError:
+def repeat(view: memoryview, filled: int) -> None:
+    """Fill a view with copies of its first `filled` items."""
+    while filled < len(view):
+        more = min(filled, len(view) - filled)
+        view[filled : filled + more] = view[:more]
+        filled += more
+
+
+def shortage(what: str, needed_bytes: int, remedy: str) -> MemoryError:
     gc.collect()
-    free = f", and {gc.mem_free()} are free" if hasattr(gc, "mem_free") else ""
-    return MemoryError(f"not enough RAM: {what} needs {needed_bytes} bytes in large pieces{free}")
+    free = ""
+    if hasattr(gc, "mem_free"):
+        free = f", and {gc.mem_free()} are free" + (" but in small pieces" if gc.mem_free() > needed_bytes else "")
+    return MemoryError(f"not enough RAM: {what} needs {needed_bytes} bytes{free}; {remedy}")
+
+
+def unload(*paths: str) -> None:
+    """Forget these modules and packages of mbiled. CircuitPython keeps them, since it would have to compile again."""
+    if sys.implementation.name != "micropython":
+        return
+    for name in list(sys.modules):
+        if any((name + ".").startswith("mbiled." + path + ".") for path in paths):
+            del sys.modules[name]
+            package, _, module = name.rpartition(".")
+            if package in sys.modules and module in sys.modules[package].__dict__:
+                delattr(sys.modules[package], module)

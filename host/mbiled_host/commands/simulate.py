@@ -96,7 +96,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
 def _recording(rig: Rig, chain: Any, path: Path) -> Iterator[None]:
     names = {number: name.upper().removesuffix("_PINS") for number, name in chain.pins.items() if name != "sdo"}
     for name in set(names.values()):
-        group = sorted(number for number in names if names[number] == name)
+        group = [number for number in names if names[number] == name]  # in the order that they were given
         if len(group) > 1:
             names.update({number: f"{name}{index}" for index, number in enumerate(group)})
     try:

@@ -14,7 +14,7 @@ PANEL_FILE = "panel.json"
 START_FILES = {MICROPYTHON: ("main.py",), CIRCUITPYTHON: ("boot.py", "code.py")}
 LIBRARY_FOLDERS = ("lib/mbiled/", "lib/mbiled_app/")
 
-_ARM_ONLY = "lib/mbiled/kernels/thumb.py"
+_ARM_ONLY = "lib/mbiled/kernels/thumb"
 _LITTER = re.compile(r"(^|/)(\.|__pycache__/)|(~|\.(pyc|pyi|orig|rej|swp))$")
 _NOT_IN_FAT_NAMES = re.compile(r'[\x00-\x1f\\:*?"<>|]')
 
@@ -56,7 +56,7 @@ def read_settings(panel_path: Path, side_files: Iterable[str], is_example: bool)
 def build_payload(runtime: Runtime, settings: Settings) -> Payload:
     library, sources = {}, {}
     for path, source in library_sources().items():
-        if path == _ARM_ONLY and runtime.is_riscv:
+        if path.startswith(_ARM_ONLY) and runtime.is_riscv:
             continue
         compiled = precompile(source, path.removeprefix("lib/"), runtime) if path.endswith(".py") else None
         if compiled is None:

@@ -1,5 +1,6 @@
 """Assembles pio/*.pio into lib/mbiled/assembled.py. Run it with `make generated`."""
 
+import re
 from pathlib import Path
 
 import adafruit_pioasm
@@ -20,14 +21,17 @@ def module_text() -> str:
 
 
 def _constants(path: Path) -> str:
-    program = adafruit_pioasm.Program(path.read_text())
+    text = re.sub(r'^#include "(.+)"$', lambda line: (SOURCES / line[1]).read_text(), path.read_text(), flags=re.M)
+    program = adafruit_pioasm.Program(text)
     words = [f"0x{word:04X}," for word in program.assembled]
     settings = program.pio_kwargs
-    if (settings["wrap_target"], settings["wrap"], settings["sideset_pin_count"]) != (0, len(words) - 1, 1):
-        raise ValueError(f"{path.name}: the ports expect one side-set pin, and a wrap around the whole program")
+    if (settings["wrap"], settings["sideset_pin_count"]) != (len(words) - 1, 1):
+        raise ValueError(f"{path.name}: the ports expect one side-set pin, and a wrap at the last instruction")
     name = path.stem.upper()
     lines = [" ".join(words[at : at + _WORDS_PER_LINE]) for at in range(0, len(words), _WORDS_PER_LINE)]
     labels = [f"{name}_{label.upper()} = {index}\n" for label, index in program.public_labels.items()]
+    if settings["wrap_target"]:
+        labels.append(f"{name}_WRAP_TARGET = {settings['wrap_target']}\n")
     return f"{name} = (\n" + "".join(f"    {line}\n" for line in lines) + ")\n" + "".join(labels)
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from mbiled_host.pictures.drawing import Light, Terminal, srgb
 
 if TYPE_CHECKING:
-    from mbiled.chips.chain import Chain
+    from mbiled.chain.chain import Chain
 
 VIEWS = ("panel", "chips")
 

@@ -1,23 +1,31 @@
 """The simulated RP2040: its time, its pins, and the resources that can run out."""
 
-from __future__ import annotations
-
 import sys
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import or_
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar, Protocol
 
 from mbiled_host.models.device import Device
+from mbiled_host.simulator.timebase import FRACTION_BITS
 
-if TYPE_CHECKING:
-    from mbiled_host.simulator.engine import Engine
-
-NEVER = 1 << 62
-FRACTION_BITS = 8  # time is kept in 1/256ths of a system clock, the unit of a PIO divider
 _SYNCHRONISER_CYCLES = 2  # RP2040 datasheet, 3.5.6.3
 _POLL_S = 10e-6  # about what one look at a state machine costs Python on a board
+
+
+class Machine(Protocol):
+    """What the board needs of a state machine; engine.py has the rest."""
+
+    due: int
+    pin_mask: int
+    output_mask: int
+
+    def run(self, end: int) -> None: ...
+
+    def retry(self, time: int) -> None: ...
+
+    def present_period(self) -> tuple[int, int, int, int] | None: ...
 
 
 @dataclass
@@ -31,9 +39,10 @@ class LoadedProgram:
 class Block:
     """One PIO block."""
 
-    machines: list[tuple[Engine, LoadedProgram]] = field(default_factory=list)
+    machines: list[tuple[Machine, LoadedProgram]] = field(default_factory=list)
     flags: list[bool] = field(default_factory=lambda: [False] * 8)
     flag_seen_at: list[int] = field(default_factory=lambda: [0] * 8)  # a change shows a system clock later
+    pin_values: int = 0  # one register for all its machines: the last to write a pin has it
 
     @property
     def used_words(self) -> set[int]:
@@ -43,7 +52,7 @@ class Block:
 class Board:
     """Time passes only in `run`, and while the library polls or waits. `with Board():` makes it the current one."""
 
-    _current: ClassVar[Board | None] = None
+    _current: ClassVar["Board | None"] = None
 
     def __init__(self, system_hz: int = 125_000_000) -> None:
         self.system_hz = system_hz
@@ -54,18 +63,19 @@ class Board:
         self.pin_users: Counter[int] = Counter()
         self.interrupt_latency_s = 3e-6  # from the end of a background write's buffer to the start of the next
         self.interrupts_masked = False  # as during a flash write: no next buffer starts
+        self.heap_in_psram = False  # then `write_readinto` copies back as many bytes as it sent
         self.levels = 0
         self.devices: list[Device] = []
         self.pull_ups = 0  # the board's own
         self._driven = 0
 
     @classmethod
-    def current(cls) -> Board:
+    def current(cls) -> "Board":
         if cls._current is None:
             cls._current = Board()
         return cls._current
 
-    def __enter__(self) -> Board:
+    def __enter__(self) -> "Board":
         self._outer = Board._current
         self._end_program()
         Board._current = self
@@ -82,7 +92,7 @@ class Board:
         return self.picoseconds(self.now)
 
     @property
-    def engines(self) -> list[Engine]:
+    def engines(self) -> list[Machine]:
         return [engine for block in self.blocks for engine, _ in block.machines]
 
     def picoseconds(self, time: int) -> int:
@@ -139,5 +149,5 @@ class Board:
 
     def _end_program(self) -> None:
         """What CircuitPython's atexit does for the library when code.py ends."""
-        if claims := sys.modules.get("mbiled.chips.claims"):
+        if claims := sys.modules.get("mbiled.chain.claims"):
             claims.release_all()

@@ -9,13 +9,15 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any
+from typing import cast
 
 from rp2040py.peripherals.pio import RPPIO
+from rp2040py.rp2040 import RP2040
 
 from mbiled_host.simulator import instructions as op
-from mbiled_host.simulator.board import FRACTION_BITS, NEVER, Block, Board
+from mbiled_host.simulator.board import Block, Board
 from mbiled_host.simulator.feed import Feed
+from mbiled_host.simulator.timebase import FRACTION_BITS, NEVER
 
 _ONE_CYCLE = 1 << FRACTION_BITS
 
@@ -51,7 +53,7 @@ class Engine:
         self.feed = Feed(board, config.tx_depth)
         self.received: deque[int] = deque()
         self.rx_depth = config.rx_depth
-        self.pin_mask = config.pin_mask
+        self.pin_mask, self.output_mask = config.pin_mask, config.output_mask
         self.tx_stalled = False  # sticky
         self.due = NEVER
         self._board, self._block, self._config = board, block, config
@@ -61,7 +63,7 @@ class Engine:
         self._wave: tuple[int, int] | None = None  # the start and period of a clock that is running by itself
         self._side_bits = config.side_pins[1] + config.side_optional
         self._chip = _bare_chip()
-        self._pio: Any = RPPIO(self._chip, "PIO", 0, 0)
+        self._pio = RPPIO(cast("RP2040", self._chip), "PIO", 0, 0)
         self._sm = self._pio.machines[0]
         self._load()
         self.set_divider(divider)
@@ -81,7 +83,7 @@ class Engine:
         self._sm.restart()
         self._sm.pc = 0
         self._flag_raised = False
-        self._pio.pin_values = self._config.initial_levels
+        self._block.pin_values = self._block.pin_values & ~self.pin_mask | self._config.initial_levels & self.pin_mask
         self._board.drive(self._config.output_mask, self._config.initial_levels, self._board.now)
 
     def start(self) -> None:
@@ -104,9 +106,9 @@ class Engine:
         if op.kind(word) == op.IRQ:
             self._set_flag(word & 7, not word & op.IRQ_CLEAR, self._board.now)
             word = op.as_nop(word)
-        before = self._pio.pin_values
+        self._pio.pin_values = before = self._block.pin_values
         self._sm.execute_instruction(word)
-        after = self._pio.pin_values
+        self._block.pin_values = after = self._pio.pin_values
         self._board.drive(self._config.output_mask & (before ^ after), after, self._board.now)
 
     def present_period(self) -> tuple[int, int, int, int] | None:
@@ -129,15 +131,15 @@ class Engine:
         drive, mask = self._board.drive, self._config.output_mask
         self._stalled_at = None
         self._end = end
-        levels = pio.pin_values
+        pio.pin_values = levels = self._block.pin_values
         while (time := self.due) < self._end:
             pc = sm.pc
             self.due = time + costs[pc]
             handler = handlers[pc]
             if handler is None or handler(pc, time):
                 sm.step()
-            if changed := pio.pin_values ^ levels:  # only those: another machine may be driving a shared pin
-                levels ^= changed
+            if changed := pio.pin_values ^ levels:
+                self._block.pin_values = levels = levels ^ changed
                 drive(mask & changed, levels, time)
 
     # Each handler runs before its instruction, and returns whether rp2040py should now execute that.
@@ -312,7 +314,7 @@ class Engine:
         sm.pin_ctrl |= config.out_pins[0]
 
 
-def _bare_chip() -> Any:
+def _bare_chip() -> SimpleNamespace:
     """As little of an RP2040 as its PIO block needs."""
 
     def ignore(*arguments: object) -> None:

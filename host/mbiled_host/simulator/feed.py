@@ -2,7 +2,8 @@
 
 from collections import deque
 
-from mbiled_host.simulator.board import NEVER, Board
+from mbiled_host.simulator.board import Board
+from mbiled_host.simulator.timebase import NEVER
 
 _REPEAT = {1: 0x01010101, 2: 0x00010001, 4: 1}  # the bus repeats a narrow write across the word
 

@@ -6,12 +6,11 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 from unittest.mock import patch
 
 import mbiled
-from mbiled.chips.chain import Chain
-from mbiled.chips.frames import Frames
+from mbiled.chain.chain import Chain
 from mbiled.panel import Panel
 from mbiled_host import board_modules, paths
 from mbiled_host.pictures import chip_view, drawing
@@ -77,24 +76,19 @@ def live_board(panel_path: Path, view: str = "panel") -> Iterator[Rig]:
         exits.enter_context(patch.object(sys, "stdout", screen))
         exits.enter_context(patch.object(mbiled, "load", load))
         exits.enter_context(patch.object(importlib.import_module("mbiled_app.session"), "path", str(panel_path)))
-        exits.enter_context(_after_each_show(rig, draw))
+        rig.on_start = lambda chain: _after_each_show(chain, draw)
         exits.enter_context(board_modules.supplied())
         yield rig
 
 
-@contextlib.contextmanager
-def _after_each_show(rig: Rig, call: Callable[[Chain, Panel | None], None]) -> Iterator[None]:
+def _after_each_show(chain: Chain, call: Callable[[Chain, Panel | None], None]) -> None:
     """`call` gets the chain, and the Panel that has drawn on it, if any has."""
-    real_show = Frames.show
-    panels: dict[Chain, Panel] = {}
+    panel = None
 
-    def show(frames: Frames, *meter: Any) -> None:
-        real_show(frames, *meter)
-        chain = next(chain for chain in rig.displays if getattr(chain, "frames", None) is frames)
-        if isinstance(frames.painted_by, Panel):
-            panels[chain] = frames.painted_by
-        if chain.started:
-            call(chain, panels.get(chain))
+    def shown() -> None:
+        nonlocal panel
+        if isinstance(chain.frames.painted_by, Panel):
+            panel = chain.frames.painted_by
+        call(chain, panel)
 
-    with patch.object(Frames, "show", show):
-        yield
+    chain.frames.on_show = shown

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Any
-from unittest.mock import patch
+from typing import TYPE_CHECKING, Any, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mbiled_host.errors import UserError
-from mbiled_host.models import Display, Violation
+from mbiled_host.models import CHIPS, Display, Violation
 from mbiled_host.simulator.board import Board
 
 if TYPE_CHECKING:
-    from mbiled.chips.chain import Chain
+    from mbiled.chain.chain import Chain
+    from mbiled.chain.plan import Plan
     from mbiled.panel import Panel
 
 
@@ -24,21 +25,19 @@ class Rig:
         self.board = Board(system_hz)
         self.model = model
         self.displays: dict[Chain, Display] = {}
-        self.on_wired: Callable[[Chain], object] | None = None  # called before the chain's first edge
+        # Both are called before a chain's first edge: the first only if it needed new chips, the second always.
+        self.on_wired: Callable[[Chain], object] | None = None
+        self.on_start: Callable[[Chain], object] | None = None
         self._exits = ExitStack()
+        self._channels: WeakKeyDictionary[Panel, NDArray[np.int64]] = WeakKeyDictionary()
 
     def __enter__(self) -> "Rig":
         # Imported late, because it imports rp2pio and so this package.
-        from mbiled.chips import claims
-
-        make_way = claims.make_way
-
-        def make_way_and_wire(chain: "Chain") -> None:
-            make_way(chain)
-            self._wire(chain)
+        from mbiled.chain import claims
 
         self._exits.enter_context(self.board)
-        self._exits.enter_context(patch.object(claims, "make_way", make_way_and_wire))
+        self._exits.callback(claims.watchers.__setitem__, slice(None), list(claims.watchers))
+        claims.watchers[:] = [lambda chain: self._wire(cast("Chain", chain))]
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -63,6 +62,12 @@ class Rig:
         display = self.displays[chain]
         if chain.loops:
             return self._duty_over_a_scan(chain, display)
+        if chain.sync:
+            return self._duty_over(display, 1 / chain.cycle_hz)
+        if "gclk" in chain.clocks_hz:  # a model foresees a square wave, but not the few pulses between two
+            for _ in range(8):
+                if not self._is_waving(chain.plan.pin_groups["gclk"][0]):
+                    self.board.run(1 / chain.clocks_hz["gclk"])
         cycle_ps = display.cycle_ps or 1
         start_ps = self.board.time_ps + cycle_ps  # with auto sync, new data waits for a cycle to end
         return (display.on_time_ps(start_ps + cycle_ps) - display.on_time_ps(start_ps)) / cycle_ps
@@ -72,26 +77,44 @@ class Rig:
         chain = panel.chain
         current_ma = self.displays[chain].current_ma()
         by_channel = self.duty(chain) * current_ma / (chain.steps * chain.step_duty * (current_ma.max() or 1))
-        by_slot = np.zeros(len(chain) + 1)
-        by_slot[[chain.slot_of(index) for index in range(len(chain))]] = by_channel
-        values = by_slot[np.array(panel.slots)].reshape(panel.height, panel.width, -1)
+        values = np.append(by_channel, 0)[self._channels_of(panel)].reshape(panel.height, panel.width, -1)
         if values.shape[2] == 4:
             values = values[..., :3] + values[..., 3:]
         return np.clip(np.broadcast_to(values, (panel.height, panel.width, 3)), 0, 1)
 
+    def _channels_of(self, panel: "Panel") -> NDArray[np.int64]:
+        """For each colour of each pixel, its index in the chain, or -1."""
+        if panel not in self._channels:
+            plan = panel.chain.plan
+            channel_in = {plan.slot_of(index): index for index in range(len(plan))}
+            self._channels[panel] = np.array([channel_in.get(slot, -1) for slot in panel.painter.slots()])
+        return self._channels[panel]
+
+    def _is_waving(self, pin: int) -> bool:
+        return any(wave and wave[1] == pin for wave in (engine.present_period() for engine in self.board.engines))
+
+    def _duty_over(self, display: Display, period_s: float) -> NDArray[np.float64]:
+        self.board.run(period_s)  # with auto sync, new data waits for a cycle to end
+        start_ps, before = self.board.time_ps, display.on_time_ps(self.board.time_ps)
+        self.board.run(period_s)
+        return (display.on_time_ps(self.board.time_ps) - before) / (self.board.time_ps - start_ps)
+
     def _duty_over_a_scan(self, chain: "Chain", display: Display) -> NDArray[np.float64]:
-        latches = chain.rows * (1 if chain.FIELDS else chain.bits)
+        latches = chain.rows * (chain.bits if "oe" in chain.plan.pin_groups else 1)
         first = display.frames + 1
-        marks: list[tuple[int, Any]] = []
+        marks: list[tuple[int, NDArray[np.int64]]] = []
 
         def mark(time_ps: int) -> None:
             if display.frames in (first, first + latches):
                 marks.append((time_ps, display.on_time_ps(time_ps)))
 
-        with patch.object(display, "on_latch", mark):
+        listener, display.on_latch = display.on_latch, mark
+        try:
             for _ in range(12):
                 if len(marks) < 2:
                     self.board.run(0.25 / chain.refresh_hz)
+        finally:
+            display.on_latch = listener
         if len(marks) < 2:
             raise RuntimeError("the chain has stopped refreshing")
         (start_ps, before), (end_ps, after) = marks
@@ -99,34 +122,40 @@ class Rig:
 
     def _wire(self, chain: "Chain") -> None:
         """Chips that were already on these pins stay there, in whatever state they were left."""
-        arguments = display_arguments(chain) | self.model
+        arguments = display_arguments(chain.plan) | self.model
         for earlier, display in list(self.displays.items()):
             if display in self.board.devices and set(earlier.pins) & set(chain.pins):
-                if display_arguments(earlier) | self.model == arguments:
+                if display_arguments(earlier.plan) | self.model == arguments:
                     self.displays[chain] = display
-                    return
+                    break
                 self.board.devices.remove(display)
-        self.displays[chain] = Display(**arguments)
-        self.board.attach(self.displays[chain])
-        if self.on_wired:
-            self.on_wired(chain)
+        else:
+            self.displays[chain] = Display(**arguments)
+            self.board.attach(self.displays[chain])
+            if self.on_wired:
+                self.on_wired(chain)
+        if self.on_start:
+            self.on_start(chain)
 
 
-def display_arguments(chain: "Chain") -> dict[str, Any]:
-    def pins(*names: str) -> tuple[int, ...]:
-        return tuple(sorted(number for number, name in chain.pins.items() if name in names))
-
+def display_arguments(plan: "Plan") -> dict[str, Any]:
+    """The keywords of the `Display` that a plan is meant for."""
+    groups = plan.pin_groups
     return {
-        "chip": next(kind.__name__ for kind in type(chain).__mro__ if kind.__module__.startswith("mbiled.")),
-        "chips": chain.chips,
-        "sdi": pins("sdi"),
-        "sdo": pins("sdo"),
-        "clock": pins("dclk", "clk", "cki")[0],
-        **{name: pins(name)[0] for name in ("le", "gclk", "oe") if pins(name)},
-        "vdd": chain.vdd,
-        "rext_ohms": chain.rext_ohms,
-        "rows": chain.rows,
-        "row_pins": pins("row_pins"),
-        "row_select": chain.row_select,
-        "row_active_low": chain.row_active_low,
+        "chip": plan.chip
+        if plan.chip in CHIPS
+        else next(k.__name__ for k in plan.sheet.__mro__ if k.__name__ in CHIPS),
+        "chips": plan.chips,
+        "sdi": groups["sdi"],
+        "sdo": groups.get("sdo", ()),
+        "clock": plan.data.side_pin,
+        **{name: groups[name][0] for name in ("le", "gclk", "oe", "enable") if name in groups},
+        "enable_active_low": plan.enable_active_low,
+        "vdd": plan.vdd,
+        "rext_ohms": plan.rext_ohms,
+        "rows": plan.rows,
+        "row_pins": groups.get("row_pins", ()),
+        "row_select": plan.row_select,
+        "row_active_low": plan.row_active_low,
+        "die": plan.sheet.DIE,
     }

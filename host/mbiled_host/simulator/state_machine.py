@@ -4,7 +4,7 @@ import errno
 from array import array
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Literal
 
 from mbiled_host.simulator.board import Board
 from mbiled_host.simulator.engine import Config, Engine
@@ -13,7 +13,9 @@ from mbiled_host.simulator.placement import place
 from mbiled_host.simulator.program_scan import ProgramScan
 
 _HANG_S = 10  # of simulated time. A board would wait for ever.
-_UNSIGNED = {1: "B", 2: "H", 4: "I"}
+Buffer = array | bytes | bytearray | memoryview
+
+_UNSIGNED: dict[int, Literal["B", "H", "I"]] = {1: "B", 2: "H", 4: "I"}
 
 
 def pins_are_sequential(pins: Sequence[Pin]) -> bool:
@@ -39,12 +41,12 @@ class _Group:
 class StateMachine:
     def __init__(
         self,
-        program: Any,
+        program: Buffer,
         frequency: int,
         *,
-        init: Any = None,
+        init: Buffer | None = None,
         pio_version: int = 0,
-        may_exec: Any = None,
+        may_exec: Buffer | None = None,
         first_out_pin: Pin | None = None,
         out_pin_count: int = 1,
         initial_out_pin_state: int = 0,
@@ -166,7 +168,7 @@ class StateMachine:
     def stop(self) -> None:
         self._live.stop()
 
-    def run(self, instructions: Any) -> None:
+    def run(self, instructions: Buffer) -> None:
         for word in _words("instructions", instructions, 0):
             self._live.execute(word)
 
@@ -180,7 +182,9 @@ class StateMachine:
         self._live.set_divider(divider)
         self._frequency = (self._board.system_hz << 8) // divider
 
-    def background_write(self, once: Any = None, *, loop: Any = None, loop2: Any = None, swap: bool = False) -> None:
+    def background_write(
+        self, once: Buffer | None = None, *, loop: Buffer | None = None, loop2: Buffer | None = None, swap: bool = False
+    ) -> None:
         feed = self._live.feed
         given = [None if buffer is None else _elements(buffer) for buffer in (once, loop, loop2)]
         forms = {(view.itemsize, swap) for view in given if view is not None}
@@ -202,11 +206,16 @@ class StateMachine:
             self._board.free_dma_channels += 1
             self._background = None
 
-    def write(self, buffer: Any, *, swap: bool = False) -> None:
+    def write(self, buffer: Buffer, *, swap: bool = False) -> None:
         self._transfer(_elements(buffer), None, swap)
 
-    def write_readinto(self, buffer_out: Any, buffer_in: Any, *, swap_out: bool = False) -> None:
-        self._transfer(_elements(buffer_out), _elements(buffer_in), swap_out)
+    def write_readinto(
+        self, buffer_out: Buffer, buffer_in: Buffer, *, in_end: int | None = None, swap_out: bool = False
+    ) -> None:
+        sent, room = _elements(buffer_out), _elements(buffer_in)
+        if self._board.heap_in_psram and sent.nbytes > room.nbytes:
+            raise BufferError("on this board, CircuitPython 10 would write past the end of buffer_in")
+        self._transfer(sent, room[:in_end], swap_out)
 
     def clear_rxfifo(self) -> None:
         self._live.received.clear()
@@ -304,16 +313,16 @@ def _within(name: str, value: int, low: int, high: int) -> int:
     return value
 
 
-def _words(name: str, buffer: Any, fewest: int) -> list[int]:
-    raw = b"" if buffer is None and not fewest else memoryview(buffer).tobytes()
+def _words(name: str, buffer: Buffer | None, fewest: int) -> list[int]:
+    raw = b"" if buffer is None else memoryview(buffer).tobytes()
     if len(raw) % 2 or not fewest <= len(raw) // 2 <= 32:
         raise ValueError(f"{name} must be {fewest} to 32 instructions")
     return list(array("H", raw))
 
 
-def _elements(buffer: Any) -> memoryview:
+def _elements(buffer: Buffer) -> memoryview:
     view = memoryview(buffer)
     if view.itemsize > 4:
         raise ValueError("Buffer elements must be 4 bytes long or less")
-    unsigned: Any = _UNSIGNED[view.itemsize]
+    unsigned = _UNSIGNED[view.itemsize]
     return view.cast("B").cast(unsigned) if view.nbytes else view

@@ -1,10 +1,13 @@
 """MBI5043: an MBI5042 with pre-charge against ghosting, and a faster SDO. Datasheet V1.02."""
 
 from mbiled.chips.mbi5042 import MBI5042
-from mbiled.chips.register import OFF_ON
+from mbiled.sheet import OFF_ON
 
 
 class MBI5043(MBI5042):
+    VARIANTS = None
+    LAG_GCLKS = 1  # the note under the switching tables
+
     # The switching and DC tables
     CLOCK_LIMITS = {
         3.3: (25_000_000, 25 + 10, 20_000_000, 10_000_000),

@@ -1,66 +1,147 @@
-"""The kernels in plain Python: the definition of each, and what CircuitPython runs where it has nothing faster."""
+"""The kernels in plain Python: the definition of each, and what CircuitPython runs where it has nothing faster.
+
+A frame is made a chunk at a time in `words`, where each track's levels lie together. A step is a function and its
+job, called as `function(job, chunk, words, buffer)`: so a frame goes straight into native code, and two cores share
+nothing. Here the function is a closure, which needs no job.
+"""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from array import array
+    from collections.abc import Callable, Sequence
 
-    Buffer = Any  # an array, bytearray or memoryview
-
-
-def paint(levels: "Buffer", slots: "Buffer", values: "Buffer", tables: "Buffer", colours: int) -> None:
-    """Look each byte up in its colour's 256-entry table, and store the level in that byte's slot."""
-    for colour in range(colours):
-        table = memoryview(tables)[colour * 256 :]
-        for index in range(colour, len(values), colours):
-            levels[slots[index]] = table[values[index]]
-
-
-def paint_corrected(
-    levels: "Buffer", slots: "Buffer", values: "Buffer", tables: "Buffer", colours: int, factors: "Buffer"
-) -> None:
-    """`paint` with a factor for each byte. Table entries have 8 fraction bits and factors 16, so it rounds once."""
-    for colour in range(colours):
-        table = memoryview(tables)[colour * 256 :]
-        for index in range(colour, len(values), colours):
-            levels[slots[index]] = ((table[values[index]] * factors[index] >> 23) + 1) >> 1
+    Buffer = array[int] | bytearray | memoryview
+    Step = tuple[Callable[[object, int, Buffer, Buffer], object], object]
+    # Runs in a chunk, positions in a run, tracks, planes; the elements from one position to the next, and from one
+    # plane to the next; the bytes of an element.
+    Shape = tuple[int, int, int, int, int, int, int]
+    # The track to fill, its row among the chunk's sources, what to add to each source, and the table to use.
+    Strip = tuple[int, int, int, int]
 
 
-def total(levels: "Buffer", first: int, end: int, step: int) -> int:
-    if step == 1:
-        return sum(memoryview(levels)[first:end])
-    return sum(levels[index] for index in range(first, end, step))
+def gatherer(
+    sources: "Buffer", strips: "Sequence[Strip]", positions: int, tables: "Buffer", mixed: int, factors: "Buffer | None"
+) -> "Step":
+    """Look the picture's bytes up in 256-entry tables. `sources` has the index of a byte for each position.
 
-
-def copy_runs(wire: "Buffer", levels: "Buffer", offsets: "Buffer", run: int, scale: int, shift: int) -> None:
-    """Copy `run` levels to each offset in turn, times scale / 2**14 (rounded down) and shifted left."""
-    source, target = memoryview(levels), memoryview(wire)
-    first = 0
-    for offset in offsets:
-        if scale == 1 << 14 and not shift:
-            target[offset : offset + run] = source[first : first + run]
-        else:
-            for index in range(run):
-                wire[offset + index] = levels[first + index] * scale >> 14 << shift
-        first += run
-
-
-def spread_runs(
-    wire: "Buffer", words: "Buffer", offsets: "Buffer", run: int, lanes: int, planes: int, plane_step: int
-) -> None:
-    """Turn the top `planes` bits of each word into as many bytes, MSB first, with lane k in bit k.
-
-    The lanes lie end to end in `words`. With a `plane_step` of 1 a word's bytes follow each other; otherwise they
-    are that far apart, and the words of a run follow each other in each plane.
+    With `mixed` colours along a strip, a byte's table is its index modulo that. With `factors`, one for each byte,
+    table entries have 8 fraction bits and factors 16, so that it rounds once.
     """
-    lane_words = len(offsets) * run
-    word_step = planes if plane_step == 1 else 1
-    for position in range(lane_words):
-        at = offsets[position // run] + position % run * word_step
-        for plane in range(planes):
-            byte = 0
-            for lane in range(lanes):
-                byte |= (words[lane * lane_words + position] >> (15 - plane) & 1) << lane
-            wire[at + plane * plane_step] = byte
+    rows = strips[-1][1] + 1
+
+    def gather(job: object, chunk: int, words: "Buffer", picture: "Buffer") -> None:
+        for track, row, offset, number in strips:
+            first = (chunk * rows + row) * positions
+            table, values = memoryview(tables)[256 * number :], memoryview(picture)[offset:]
+            at = track * positions
+            if not (mixed or factors):
+                for source in memoryview(sources)[first : first + positions]:
+                    words[at] = table[values[source]]
+                    at += 1
+                continue
+            for source in memoryview(sources)[first : first + positions]:
+                level = table[values[source] + (256 * (source % mixed) if mixed else 0)]
+                words[at] = ((level * factors[source + offset] >> 23) + 1) >> 1 if factors else level
+                at += 1
+
+    return gather, None
+
+
+def merger(sources: "Buffer", strips: "Sequence[Strip]", positions: int, no_source: int) -> "Step":
+    """After gathering: take the chain's own level where there is no source, and give it the picture's elsewhere."""
+    rows = strips[-1][1] + 1
+
+    def merge(job: object, chunk: int, words: "Buffer", levels: "Buffer") -> None:
+        own = memoryview(levels)[chunk * len(words) :]
+        for track, row, _, _ in strips:
+            first = (chunk * rows + row - track) * positions
+            for at in range(track * positions, (track + 1) * positions):
+                if sources[first + at] == no_source:
+                    words[at] = own[at]
+                else:
+                    own[at] = words[at]
+
+    return merge, None
+
+
+def copier(offsets: "Buffer", runs: int, run: int, reads: bool) -> "Step":
+    """Copy a chunk's runs of `run` words to their offsets in a buffer of words; or, if it `reads`, from there."""
+
+    def copy(job: object, chunk: int, words: "Buffer", buffer: "Buffer") -> None:
+        near, far = memoryview(words), memoryview(buffer)
+        first = 0
+        for index in range(chunk * runs, (chunk + 1) * runs):
+            offset = offsets[index]
+            if reads:
+                near[first : first + run] = far[offset : offset + run]
+            else:
+                far[offset : offset + run] = near[first : first + run]
+            first += run
+
+    return copy, None
+
+
+def spreader(offsets: "Buffer", shape: "Shape") -> "Step":
+    """Turn the low `planes` bits of each word into as many elements, MSB first, with track k in bit k.
+
+    Native forms read eight tracks at a time, so `words` must be followed by zeros up to a multiple of that.
+    """
+    runs, run, tracks, planes, word_step, plane_step, _ = shape
+
+    def spread(job: object, chunk: int, words: "Buffer", wire: "Buffer") -> None:
+        for position in range(runs * run):
+            at = offsets[chunk * runs + position // run] + position % run * word_step
+            for plane in range(planes):
+                element = 0
+                for track in range(tracks):
+                    element |= (words[track * runs * run + position] >> planes - 1 - plane & 1) << track
+                wire[at + plane * plane_step] = element
+
+    return spread, None
+
+
+def unspreader(offsets: "Buffer", shape: "Shape") -> "Step":
+    """The reverse of `spreader`."""
+    runs, run, tracks, planes, word_step, plane_step, _ = shape
+
+    def unspread(job: object, chunk: int, words: "Buffer", wire: "Buffer") -> None:
+        for position in range(runs * run):
+            at = offsets[chunk * runs + position // run] + position % run * word_step
+            for track in range(tracks):
+                word = 0
+                for plane in range(planes):
+                    word = word << 1 | wire[at + plane * plane_step] >> track & 1
+                words[track * runs * run + position] = word
+
+    return unspread, None
+
+
+def rescale(words: "Buffer", scale: int, shift: int) -> None:
+    """Times scale / 2**14, rounded down, and shifted left."""
+    for index in range(len(words)):
+        words[index] = words[index] * scale >> 14 << shift
+
+
+def total(words: "Buffer") -> int:
+    return sum(words)
+
+
+def weighted_total(words: "Buffer", weights: "Buffer", first: int) -> int:
+    """Each word times a weight, from `first` on, in 512ths. Rounded up."""
+    high = low = 0
+    for index in range(len(words)):
+        high += (words[index] >> 9) * weights[first + index]
+        low += (words[index] & 511) * weights[first + index]
+    return high + (low + 511 >> 9)
+
+
+def scale_curve(table: "Buffer", curve: "Buffer", top: int, wide: bool) -> None:
+    """256 entries of curve x top, rounded. `curve` has 30 fraction bits, `top` 14, and a `wide` table 8."""
+    dropped = 6 if wide else 14
+    for index in range(256):
+        high, low = curve[index] >> 15, curve[index] & 0x7FFF
+        product = high * (top >> 15) + (high * (top & 0x7FFF) + low * (top >> 15) >> 15) + 1
+        table[index] = (product >> dropped - 1) + 1 >> 1
 
 
 def brightest(values: "Buffer", rgb: "Buffer") -> None:
@@ -69,8 +150,9 @@ def brightest(values: "Buffer", rgb: "Buffer") -> None:
         values[index] = max(rgb[3 * index], rgb[3 * index + 1], rgb[3 * index + 2])
 
 
-def widen(rgbw: "Buffer", rgb: "Buffer") -> None:
+def widen(rgbw: "Buffer", first_pixel: int, rgb: "Buffer | bytes") -> None:
     """Copy RGB pixels to RGBW ones, with white off."""
     for index in range(len(rgb) // 3):
-        rgbw[4 * index : 4 * index + 3] = rgb[3 * index : 3 * index + 3]
-        rgbw[4 * index + 3] = 0
+        at = 4 * (first_pixel + index)
+        rgbw[at], rgbw[at + 1], rgbw[at + 2] = rgb[3 * index], rgb[3 * index + 1], rgb[3 * index + 2]
+        rgbw[at + 3] = 0

@@ -1,4 +1,4 @@
-"""Paints a whole picture with ulab, where that gives exactly what `paint` would.
+"""Paints a whole picture with ulab, where that gives exactly what panel/scatter.py's own loop would.
 
 CircuitPython has no table look-up or gather in C. But ulab can do arithmetic, which covers gamma 1 and 2 at the full
 scale of a 16-bit chip; and it can move evenly spaced values, which covers a layout whose pattern repeats.
@@ -13,7 +13,8 @@ from ulab import numpy as np
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+
+    from numpy import ndarray
 
     from mbiled.kernels.portable import Buffer
 
@@ -50,7 +51,7 @@ def painter(levels: "Buffer", slots: "Buffer", values: "Buffer", tables: "Buffer
     return paint
 
 
-def _linear(values: "Any") -> "tuple[Any, Callable[[], None]]":
+def _linear(values: "ndarray") -> "tuple[ndarray, Callable[[], None]]":
     """Return an array of levels, and a function that works them out from `values`."""
     result = np.zeros(len(values), dtype=np.uint16)
 
@@ -63,7 +64,7 @@ def _linear(values: "Any") -> "tuple[Any, Callable[[], None]]":
     return result, update
 
 
-def _square(values: "Any") -> "tuple[Any, Callable[[], None]]":
+def _square(values: "ndarray") -> "tuple[ndarray, Callable[[], None]]":
     """65535 (v / 255)^2 = v (v + 2) - r / 255, where r = 2 (257 v - v (v + 2)). Both terms fit in 16 bits."""
     result, scratch = bytearray(2 * len(values)), bytearray(2 * len(values))
     views = [np.frombuffer(each, dtype=np.uint16) for each in (result, scratch)]
@@ -86,7 +87,7 @@ def _square(values: "Any") -> "tuple[Any, Callable[[], None]]":
     return views[0], update
 
 
-def _gives(curve: "Any", tables: "Buffer") -> bool:
+def _gives(curve: "Callable[[ndarray], tuple[ndarray, Callable[[], None]]]", tables: "Buffer") -> bool:
     levels, update = curve(np.arange(256, dtype=np.uint8))
     update()
     return levels.tobytes() * (len(tables) // 256) == bytes(tables)

@@ -1,102 +1,115 @@
-"""The kernels as native code for MicroPython on other CPUs than ARM: the RP2350's RISC-V cores, and PCs.
+"""thumb.py and thumb_spread.py for MicroPython on other CPUs than ARM: the RP2350's RISC-V cores, and PCs.
 
-portable.py says what they do.
+portable.py says what they do. A job is a tuple, since viper has no closures.
 """
 
 # Viper has its own type names, and refuses `-> None`.
 # ruff: noqa: F821, RUF046
-# mypy: disable-error-code="name-defined, no-untyped-def, arg-type, assignment"
+# mypy: disable-error-code="name-defined, no-untyped-def, arg-type, assignment, index"
+
+from array import array
 
 import micropython
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
-@micropython.viper
-def paint(levels: ptr16, slots: ptr16, values: object, tables: ptr16, colours: int):
-    source = ptr8(values)
-    count = int(len(values))
-    for colour in range(colours):
-        table = colour << 8
-        index = colour
-        while index < count:
-            levels[slots[index]] = tables[table + source[index]]
-            index += colours
+    from mbiled.kernels.portable import Buffer, Shape, Step, Strip
 
 
-@micropython.viper
-def paint_corrected(levels: ptr16, slots: ptr16, values: object, tables: ptr32, colours: int, factors: ptr16):
-    source = ptr8(values)
-    count = int(len(values))
-    for colour in range(colours):
-        table = colour << 8
-        index = colour
-        while index < count:
-            entry = tables[table + source[index]]
-            factor = factors[index]
-            product = uint((entry >> 8) * factor + ((entry & 255) * factor >> 8))  # at most 0xFFFF0000
-            levels[slots[index]] = ((product >> 15) + 1) >> 1
-            index += colours
+def gatherer(
+    sources: "Buffer", strips: "Sequence[Strip]", positions: int, tables: "Buffer", mixed: int, factors: "Buffer | None"
+) -> "Step":
+    numbers = array("I", [strips[-1][1] + 1, positions, mixed, len(strips), bool(factors)])
+    for strip in strips:
+        numbers.extend(array("I", strip))
+    return _gather, (numbers, sources, tables, factors or sources)
+
+
+def copier(offsets: "Buffer", runs: int, run: int, reads: bool) -> "Step":
+    return _copy, (array("I", (runs, run, reads)), offsets)
+
+
+def spreader(offsets: "Buffer", shape: "Shape") -> "Step":
+    return _spread, (array("I", shape), offsets)
 
 
 @micropython.viper
-def total(levels: ptr16, first: int, end: int, step: int) -> uint:
+def _gather(job: object, chunk: int, words: ptr16, picture: ptr8):
+    numbers, sources, factors = ptr32(job[0]), ptr16(job[1]), ptr16(job[3])
+    table, wide_table = ptr16(job[2]), ptr32(job[2])
+    positions, mixed = numbers[1], numbers[2]
+    for strip in range(numbers[3]):
+        at = 5 + 4 * strip
+        first = (chunk * numbers[0] + numbers[at + 1]) * positions
+        for position in range(positions):
+            source = sources[first + position]
+            index = picture[source + numbers[at + 2]] + 256 * (source % mixed if mixed else numbers[at + 3])
+            if numbers[4]:
+                entry, factor = wide_table[index], factors[source + numbers[at + 2]]
+                product = uint((entry >> 8) * factor + ((entry & 255) * factor >> 8))  # at most 0xFFFF0000
+                words[numbers[at] * positions + position] = ((product >> 15) + 1) >> 1
+            else:
+                words[numbers[at] * positions + position] = table[index]
+
+
+@micropython.viper
+def _copy(job: object, chunk: int, words: ptr16, buffer: ptr16):
+    numbers, offsets = ptr32(job[0]), ptr32(job[1])
+    runs, run = numbers[0], numbers[1]
+    for index in range(runs):
+        near, far = index * run, offsets[chunk * runs + index]
+        for at in range(run):
+            if numbers[2]:
+                words[near + at] = buffer[far + at]
+            else:
+                buffer[far + at] = words[near + at]
+
+
+@micropython.viper
+def _spread(job: object, chunk: int, words: ptr16, wire: ptr8):
+    shape, offsets = ptr32(job[0]), ptr32(job[1])
+    runs, run, planes = shape[0], shape[1], shape[3]
+    positions = runs * run
+    for position in range(positions):
+        at = offsets[chunk * runs + position // run] + position % run * shape[4]
+        for bank in range((shape[2] + 7) >> 3):
+            for bit in range(4):  # with bits 4, 8 and 12 further on, one to each byte of `gathered`
+                gathered = 0
+                for track in range(8):
+                    word = words[(8 * bank + track) * positions + position] >> bit
+                    gathered |= (word & 1 | (word & 16) << 4 | (word & 0x100) << 8 | (word & 0x1000) << 12) << track
+                plane = planes - 1 - bit
+                while plane >= 0:
+                    wire[(at + plane * shape[5]) * shape[6] + bank] = gathered
+                    gathered >>= 8
+                    plane -= 4
+
+
+@micropython.viper
+def rescale(words: object, scale: int, shift: int):
+    target = ptr16(words)
+    for index in range(int(len(words))):
+        target[index] = target[index] * scale >> 14 << shift
+
+
+@micropython.viper
+def total(words: object) -> uint:
+    source = ptr16(words)
     result = 0
-    while first < end:
-        result += levels[first]
-        first += step
+    for index in range(int(len(words))):
+        result += source[index]
     return uint(result)
 
 
 @micropython.viper
-def copy_runs(wire: ptr16, levels: ptr16, offsets: object, run: int, scale: int, shift: int):
-    starts = ptr32(offsets)
-    index = 0
-    for number in range(int(len(offsets))):
-        at = starts[number]
-        end = index + run
-        while index < end:
-            wire[at] = levels[index] * scale >> 14 << shift
-            index += 1
-            at += 1
-
-
-@micropython.viper
-def spread_runs(wire: ptr8, words: ptr16, offsets: object, run: int, lanes: int, planes: int, plane_step: int):
-    starts = ptr32(offsets)
-    lane_words = int(len(offsets)) * run
-    word_step = planes if plane_step == 1 else 1
-    position = 0
-    for number in range(int(len(offsets))):
-        at = starts[number]
-        for _ in range(run):
-            for plane in range(4):  # with planes 4, 8 and 12 further on, one to each byte of `gathered`
-                gathered = 0
-                index = position + lanes * lane_words
-                while index > position:
-                    index -= lane_words
-                    word = words[index] >> (3 - plane)
-                    gathered = gathered << 1 | (word >> 12 & 1 | word & 0x100 | (word & 16) << 12 | (word & 1) << 24)
-                target = plane
-                while target < planes:
-                    wire[at + target * plane_step] = gathered
-                    gathered >>= 8
-                    target += 4
-            position += 1
-            at += word_step
-
-
-@micropython.viper
-def brightest(values: object, rgb: ptr8):
-    target = ptr8(values)
-    for index in range(int(len(values))):
-        largest = 0
-        for colour in range(3):
-            if rgb[3 * index + colour] > largest:
-                largest = rgb[3 * index + colour]
-        target[index] = largest
-
-
-@micropython.viper
-def widen(rgbw: object, rgb: ptr8):
-    target = ptr32(rgbw)
-    for index in range(int(len(rgbw)) >> 2):
-        target[index] = rgb[3 * index] | rgb[3 * index + 1] << 8 | rgb[3 * index + 2] << 16
+def scale_curve(table: object, curve: ptr32, top: int, wide: bool):
+    narrow_table, wide_table = ptr16(table), ptr32(table)
+    for index in range(256):
+        high, low = curve[index] >> 15, curve[index] & 0x7FFF
+        product = high * (top >> 15) + (high * (top & 0x7FFF) + low * (top >> 15) >> 15) + 1
+        if wide:
+            wide_table[index] = (product >> 5) + 1 >> 1
+        else:
+            narrow_table[index] = (product >> 13) + 1 >> 1

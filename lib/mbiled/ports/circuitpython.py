@@ -4,22 +4,28 @@ import rp2pio  # first: on a PC it brings the simulator's other modules with it
 
 # isort: split
 import atexit
+import sys
 from array import array
 
 import microcontroller
 from supervisor import ticks_ms
 
-from mbiled.ports.machine import NO_DMA_CHANNEL, NO_PROGRAM_MEMORY, NO_STATE_MACHINE, Machine
+from mbiled.memory import ITEM_BYTES, zeros
+from mbiled.ports.machine import Machine
+from mbiled.ports.shortages import NO_DMA_CHANNEL, NO_PROGRAM_MEMORY, NO_STATE_MACHINE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
+    from mbiled.ports.machine import Buffer
     from mbiled.ports.setup import Setup
 
+# Through 10.2, a machine's first background write also clears the DMA interrupts that others are waiting for.
+FIRST_WRITE_STALLS_OTHERS = True
+
 # rp2pio knows a loaded program by its buffer's address, so each is made once and kept for ever.
-_programs: dict[bytes, array] = {}
+_programs: "dict[bytes, array[int]]" = {}
 _shutdown_callback: "Callable[[], None] | None" = None
 atexit.register(lambda: _shutdown_callback and _shutdown_callback())  # once, because unregister() frees no RAM
 
@@ -60,6 +66,9 @@ def start(*setups: "Setup") -> list[Machine]:
             except BaseException as error:
                 for machine in machines:
                     machine.release()
+                pins = setup.out_pins
+                if isinstance(error, ValueError) and pins and max(pins) - min(pins) >= len(pins):
+                    raise ValueError(f"{error}; CircuitPython claims every GPIO from GP{min(pins)} to GP{max(pins)}")
                 if not isinstance(error, RuntimeError):
                     raise
             filler = _filler() if machines else None
@@ -72,7 +81,7 @@ def start(*setups: "Setup") -> list[Machine]:
     raise RuntimeError(_what_ran_out(len(setups)))
 
 
-def _filler() -> "tuple[Any, array] | None":
+def _filler() -> "tuple[rp2pio.StateMachine, array[int]] | None":
     """A state machine that does nothing, with a one-word program of its own; None if there is no room."""
     words = array("H", [0])
     try:
@@ -92,7 +101,14 @@ def _what_ran_out(machines_wanted: int) -> str:
     return NO_PROGRAM_MEMORY + (" (or no PIO block has two free state machines)" if machines_wanted > 1 else "")
 
 
-def _pin(number: int | None) -> "Any":
+def _program(words: "array[int]") -> "array[int]":
+    """Versions 9.2.2 to 9.2.6 give a machine that shares a program the first one's place, or freeze."""
+    if (9, 2, 2) <= tuple(sys.implementation.version[:3]) < (9, 2, 7):
+        return words
+    return _programs.setdefault(bytes(words), words)
+
+
+def _pin(number: int | None) -> "microcontroller.Pin | None":
     return getattr(microcontroller.pin, f"GPIO{number}", None)
 
 
@@ -100,17 +116,35 @@ def _frequency_hz(divider: int) -> int:
     return -(-system_hz() // divider)  # rounded down, rp2pio would make a fractional divider of it
 
 
+class Output:
+    def __init__(self, number: int, level: bool) -> None:
+        import digitalio
+
+        self._pin = digitalio.DigitalInOut(_pin(number))
+        self._pin.switch_to_output(value=level)
+
+    def set(self, level: bool) -> None:
+        self._pin.value = level
+
+    def release(self) -> None:
+        self._pin.deinit()  # the pin floats from here on
+
+
 class _BackgroundMachine(Machine):
     def __init__(self, setup: "Setup", shared_pin: int | None) -> None:
         out_pins, in_pins = setup.out_pins, setup.in_pins
+        first_out = min(out_pins) if out_pins else 0
         self._sm = rp2pio.StateMachine(
-            _programs.setdefault(bytes(setup.words), setup.words),
+            _program(setup.words),
             frequency=_frequency_hz(setup.divider),
             init=setup.prelude,
+            wrap_target=setup.wrap_target,
             first_sideset_pin=_pin(setup.side_pin),
             initial_sideset_pin_state=setup.side_idle,
-            first_out_pin=_pin(out_pins[0] if out_pins else None),
-            out_pin_count=len(out_pins) or 1,
+            # rp2pio claims the gaps too. They are inputs, unless one of the chain's machines drives them.
+            first_out_pin=_pin(first_out if out_pins else None),
+            out_pin_count=max(out_pins) - first_out + 1 if out_pins else 1,
+            initial_out_pin_direction=sum(1 << number - first_out for number in out_pins + setup.driven_gaps),
             initial_out_pin_state=setup.out_idle,
             first_set_pin=_pin(setup.set_pin if shared_pin is None else shared_pin),
             # A program that can read needs an in pin even if it never does; one of its own outputs will serve.
@@ -118,46 +152,60 @@ class _BackgroundMachine(Machine):
             in_pin_count=len(in_pins) or 1,
             pull_in_pin_up=(1 << len(in_pins)) - 1,
             exclusive_pin_use=shared_pin is None,
-            auto_pull=True,
+            auto_pull=bool(setup.typecode),
             pull_threshold=setup.pull_bits,
-            out_shift_right=setup.typecode == "B",
+            out_shift_right=setup.shifts_right,
             in_shift_right=False,
+            wait_for_txstall=bool(setup.typecode),
             user_interruptible=False,  # Ctrl-C waits for the end of an exchange
         )
-        self._setup = setup  # rp2pio keeps a bare pointer to the prelude
+        self._setup = setup  # rp2pio keeps bare pointers to the words and the prelude
+        self._nothing = array(setup.typecode) if setup.typecode else array("I", [0])
         # rp2pio's own flags mean nothing before the first write, and its stall flag is sticky.
         self._idle = True
         self._stall_cleared = False
         self._looping = False
-        self._buffers: tuple = (None, None)  # kept from the garbage collector while DMA may read them
+        # Kept from the garbage collector while DMA may read them.
+        self._sending: Buffer | None = None
+        self._sent: Buffer | None = None
 
-    def write(self, buffer: array) -> None:
+    def write(self, buffer: "Buffer") -> None:
         self._queue(buffer, None)
 
-    def loop(self, buffer: array) -> None:
+    def loop(self, buffer: "Buffer") -> None:
         self._looping = True
         self._queue(None, buffer)
 
     def end_loop(self) -> None:
         if self._looping:  # a call with no buffer at all would be ignored
-            self._queue(array(self._setup.typecode or "B"), None)
+            self._queue(self._nothing, None)
             self._looping = False
 
-    def _queue(self, once: array | None, loop: array | None) -> None:
+    def _queue(self, once: "Buffer | None", loop: "Buffer | None") -> None:
         self.wait_started()  # background_write would wait for this without a limit
-        self._buffers = (self._buffers[1], once or loop)
+        self._sent, self._sending = self._sending, once or loop
         self._idle = self._stall_cleared = False
         try:
             self._sm.background_write(once, loop=loop)
         except OSError:
             raise RuntimeError(NO_DMA_CHANNEL)
 
-    def exchange(self, buffer: array, samples: array) -> None:
+    def exchange(self, buffer: "array[int]", samples: "array[int]") -> None:
+        # With its heap in PSRAM, CircuitPython 10 copies back as many bytes as it sent, however few were asked for.
+        roomy = zeros("H", max(len(samples), (len(buffer) * ITEM_BYTES[self._setup.typecode] + 1) // 2))
         self._sm.clear_rxfifo()
         try:
-            self._sm.write_readinto(buffer, samples)
+            self._sm.write_readinto(buffer, roomy, in_end=len(samples))
         except OSError:
             raise RuntimeError(NO_DMA_CHANNEL)
+        memoryview(samples)[:] = memoryview(roomy)[: len(samples)]
+
+    def put(self, word: "array[int] | None") -> None:
+        self._idle = self._stall_cleared = False
+        self._sm.write(word or self._nothing)  # returns when the program has taken it
+
+    def run(self, instruction: int) -> None:
+        self._sm.run(array("H", [instruction]))
 
     def set_divider(self, divider: int) -> None:
         self._sm.frequency = _frequency_hz(divider)
@@ -166,7 +214,7 @@ class _BackgroundMachine(Machine):
         return not self._sm.pending
 
     def is_idle(self) -> bool:
-        if not self._idle and not self._sm.writing:
+        if not self._idle and not (self._setup.typecode and self._sm.writing):
             if not self._stall_cleared:
                 self._sm.clear_txstall()
                 self._stall_cleared = True

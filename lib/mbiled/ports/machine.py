@@ -4,11 +4,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable
-    from typing import Any
+    from typing import Self
 
-NO_STATE_MACHINE = "no free PIO state machine: deinit() something else that uses PIO"
-NO_PROGRAM_MEMORY = "no room in PIO program memory: deinit() something else that uses PIO"
-NO_DMA_CHANNEL = "no free DMA channel: close something else that uses DMA"
+    Buffer = array[int] | bytearray | memoryview
 
 TICKS_MASK = (1 << 29) - 1  # both runtimes' millisecond counters agree below this bit
 
@@ -20,17 +18,23 @@ class Machine:
 
     if TYPE_CHECKING:  # what each port supplies; a board spends no RAM on this copy
 
-        def write(self, buffer: "array") -> None:
+        def write(self, buffer: "Buffer") -> None:
             """Send `buffer` once, when the present one ends. Any loop must have been ended."""
 
-        def loop(self, buffer: "array") -> None:
+        def loop(self, buffer: "Buffer") -> None:
             """Send `buffer` again and again, from when the present one ends. Looped buffers have one length."""
 
         def end_loop(self) -> None:
             """Let a loop stop at the end of its buffer."""
 
-        def exchange(self, buffer: "array", samples: "array") -> None:
-            """Send `buffer` from idle, and fill `samples` with the low byte of each word that the program pushes."""
+        def exchange(self, buffer: "array[int]", samples: "array[int]") -> None:
+            """Send `buffer` from idle, and fill `samples` with the low half of each word that the program pushes."""
+
+        def put(self, word: "array[int] | None") -> None:
+            """Hand one word, or a 0, to a program that takes no buffers."""
+
+        def run(self, instruction: int) -> None:
+            """Only while idle."""
 
         def set_divider(self, divider: int) -> None:
             """Only while idle."""
@@ -55,11 +59,11 @@ class Machine:
     def wait_idle(self) -> None:
         self._wait_until(type(self).is_idle)
 
-    def _wait_until(self, condition: "Callable[[Any], bool]") -> None:
+    def _wait_until(self, condition: "Callable[[Self], bool]") -> None:
         """`condition` is a plain function of the machine, because binding a method would allocate."""
         if condition(self):
             return
         began_ms = self._ticks_ms()
         while not condition(self):
             if (self._ticks_ms() - began_ms) & TICKS_MASK > self.timeout_ms and not condition(self):
-                raise RuntimeError("the transfer has stalled: other code took over its state machine or DMA channel")
+                raise RuntimeError("the transfer has stalled: other code, or a flash write, stopped its DMA or PIO")

@@ -2,41 +2,40 @@
 
 import gc
 
-import mbiled
-from mbiled import checks
+from mbiled import checks, chips, memory
 from mbiled.panel import Panel
+from mbiled.panel.plan import PanelPlan
+from mbiled.plan import register
 from mbiled.settings import SettingsError, files, schema
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+    from typing import Any, TypeVar
 
-# A refusal that has one of these phrases is no news once one of its keys has been refused.
-_SIZES = ("chips", "sdi", "rows", "width", "height", "order", "colours_by", "unused", "channels")
-_CONSEQUENCES = {
-    "width x height": _SIZES,
-    "colours_by is": ("chips", "sdi", "rows", "order"),
-    "a list of": _SIZES,
-    "from -1 to": _SIZES,
-    "that divide": ("width", "height", "rotation", "tile"),
-    "interleave is": ("width", "height", "rotation", "tile"),
-}
+    Planned = TypeVar("Planned")
 
 
-def load(path: "Any" = "panel.json") -> Panel:
+def load(path: object = "panel.json") -> Panel:
     """Return the Panel that a panel.json describes, running and dark."""
-    return Plan(str(path)).build()
+    try:
+        return Plan(str(path)).build()
+    finally:
+        memory.unload("settings.build", "settings.files", "settings.schema", "plan", "chain.commands", "chain.stream")
 
 
 class Plan:
-    """A checked settings file. Making one moves no pin. `settings` is the file as it was read, unless it is given."""
+    """A checked settings file. Making one moves no pin. `settings` is the file as it was read, unless it is given.
+
+    `chain` and `panel` are the plans that follow from it, for this system clock.
+    """
 
     def __init__(self, path: str, settings: "Any" = None) -> None:
         self.path = path
         self.settings = files.read(path) if settings is None else settings
         self.values: dict[str, Any] = {}  # tidied, by key; no two sections share one
         self.side_files: list[str] = []
+        self.warnings: list[str] = []  # what was put up with
         self._section_of: dict[str, str] = {}
         self._mistakes: list[str] = []
         self._failed: list[str] = []
@@ -44,9 +43,9 @@ class Plan:
             raise SettingsError(path, ['the file must hold one JSON object: {"version": 1, "chip": ...}'])
         self._check_version()
         chip = schema.tidy("chip", self.settings.get("chip"))
-        self._chip = chip if chip in mbiled.CHIP_NAMES else None
+        self._chip = chip if chip in chips.names() else None
         if self._chip is None:
-            self._refuse("chip", f"chip is {_shown(chip)}; it must be one of {', '.join(mbiled.CHIP_NAMES)}")
+            self._refuse("chip", f"chip is {_shown(chip)}; it must be one of {chips.choices(chip)}")
         self._known = schema.sections(self._chip)
         self._gather("", self.settings)
         self._read_ledmap()
@@ -56,7 +55,7 @@ class Plan:
 
     def build(self) -> Panel:
         gc.collect()
-        chain = getattr(mbiled, self.values["chip"])(**self._chain_arguments())
+        chain = chips.find(self.values["chip"])(**self._chain_arguments())
         try:
             for number, fields in self._chip_configs():
                 chain.configure(chip=number, **fields)
@@ -122,44 +121,38 @@ class Plan:
             self.values["map"] = schema.tidy("map", ledmap)
 
     def _rehearse(self) -> None:
-        """Run the real constructors short of the hardware. Each refusal costs one key, and then they run again."""
+        """Plan the chain and the Panel. Each refusal costs one key, and then they are planned again."""
         for section, keys in self._known.items():
             for key in keys:
                 self._section_of.setdefault(key, section)
-        needed = ("chips", "width") + (tuple(key for key in self._known["pins"] if key != "sdo") if self._chip else ())
-        for key in needed:
+        for key in ("chips", "width") + (schema.needed_pins(self._known) if self._chip else ()):
             if key not in self.values and key not in self._failed:
                 accepted = 'a GPIO such as 2 or "GP2"' if self._section_of[key] == "pins" else "a whole number"
                 self._refuse(key, f"{key} is missing; it must be {accepted}")
         if self._chip is None:  # any chain will do to judge the rest
             self._failed += ("chips", "rext_ohms")
-        kind = getattr(mbiled, self._chip or "MBI6023")
-        idle_chain = type(kind.__name__, (kind,), {"_start": _nothing, "require_running": _nothing})
-        chain = self._persist(lambda: idle_chain(**self._chain_arguments()))
+        self.chain = self._persist(lambda: chips.find(self._chip or "MBI6023").make_plan(**self._chain_arguments()))
         if self._chip:
-            self._check_chip_configs(chain)
-        idle_panel = type("Panel", (Panel,), {"_start": _nothing, "_new_meter": _nothing})
-        self._persist(lambda: idle_panel(chain, **self._arguments(schema.PANEL_SECTIONS)))
+            self._check_chip_configs()
+        self.panel = self._persist(lambda: PanelPlan(self.chain, **self._arguments(schema.PANEL_SECTIONS)))
 
-    def _persist(self, attempt: "Callable[[], Any]") -> "Any":
+    def _persist(self, attempt: "Callable[[], Planned]") -> "Planned":
         while True:
             try:
                 return attempt()
-            except (TypeError, ValueError) as error:
-                words = "".join(char if char.isalpha() or char == "_" else " " for char in str(error)).split()
-                named = [word for word in words if word in self.values]
-                if not named:
+            except (checks.ArgumentTypeError, checks.ArgumentValueError) as error:
+                blamed = [key for key in (error.argument,) + error.causes if key in self.values]
+                if not blamed:
                     raise SettingsError(self.path, self._mistakes or [str(error)])
-                follows = any(word in self._failed and word != "vdd" for word in words)
-                for phrase, causes in _CONSEQUENCES.items():
-                    follows = follows or (phrase in str(error) and any(key in self._failed for key in causes))
-                self._refuse(named[0], None if follows else str(error))
+                follows = any(key in self._failed for key in (error.argument,) + error.causes)
+                self._refuse(blamed[0], None if follows else str(error))
 
-    def _check_chip_configs(self, chain: "Any") -> None:
+    def _check_chip_configs(self) -> None:
         try:
             for number, fields in self._chip_configs():
                 try:
-                    chain._config = chain._changed_config(number, fields)
+                    words = register.changed(self.chain, number, fields)
+                    chips.find(self.chain.chip).adopt_config(self.chain, words)
                 except (TypeError, ValueError) as error:
                     if "chips" not in self._failed:
                         self._mistakes.append(f"chip_config[{number}]: {error}")
@@ -186,15 +179,15 @@ class Plan:
         if self._chip is None:
             return {"chips": 1, "sdi": 0, "cki": 1}
         arguments = self._arguments(("pins", "clocks", "scan", "config"))
-        arguments.update({key: self.values[key] for key in ("chips", "vdd", "rext_ohms", "bits") if key in self.values})
+        arguments.update({key: self.values[key] for key in schema.chain_keys(self._known) if key in self.values})
         arguments.setdefault("chips", 1)
         if "vdd" in self._failed:
             arguments["vdd"] = 5.0  # the wider limits
         taken = [pin for value in arguments.values() for pin in (value if isinstance(value, list) else [value])]
-        spare = [number for number in range(29) if number not in taken]
-        for key in self._known["pins"]:
-            if key != "sdo" and key not in arguments:
-                arguments[key] = spare.pop(0) if spare else None
+        spare = [number for number in range(23) if number not in taken]
+        for key in schema.needed_pins(self._known):
+            if key not in arguments:  # as far as can be from the lanes and rows, which may have no pin among them
+                arguments[key] = spare.pop() if spare else None
         if "row_pins" not in arguments and "row_pins" in self._failed:
             arguments.pop("rows", None)
             self._failed.append("rows")
@@ -211,7 +204,3 @@ class Plan:
 
 def _shown(value: object) -> str:
     return "missing" if value is None else repr(value)
-
-
-def _nothing(*arguments: object) -> None:
-    pass

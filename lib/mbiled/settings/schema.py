@@ -1,8 +1,6 @@
 """The keys of panel.json. Most are arguments of a chain or of Panel, which judge their own values."""
 
-import mbiled
 from mbiled import checks
-from mbiled.chips import register
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,17 +8,6 @@ if TYPE_CHECKING:
 
 VERSION = 1
 
-_SPWM_SCAN = ("rows", "row_pins", "row_select", "row_active_low", "blanking_us", "subperiods")
-_SPWM = {"": (), "pins": ("sdi", "dclk", "le", "gclk", "sdo"), "clocks": ("dclk_hz", "gclk_hz"), "scan": _SPWM_SCAN}
-_BY_CHIP: dict[str, dict[str, tuple]] = {
-    "MBI5035": {
-        "": ("bits",),
-        "pins": ("sdi", "clk", "le", "oe", "sdo"),
-        "clocks": ("clk_hz", "min_refresh_hz"),
-        "scan": _SPWM_SCAN[:-1],
-    },
-    "MBI6023": {"": ("bits",), "pins": ("sdi", "cki"), "clocks": ("cki_hz", "prefix_us")},
-}
 PANEL_SECTIONS: dict[str, tuple] = {
     "layout": (
         "width",
@@ -43,26 +30,50 @@ _OTHER_SECTIONS: dict[str, tuple] = {
     "stream": ("at_start", "idle_s", "hold"),
 }
 _TOP: tuple = ("version", "name", "note", "example", "chip", "chips", "vdd", "rext_ohms")
+_PINS: tuple = ("sdi", "dclk", "clk", "cki", "le", "gclk", "oe", "sdo", "enable", "row_pins")
 _WORDS = ("row_select", "colours_by", "gamma", "edge_speed")  # text whose case does not matter
 
-KEY_ORDER = _TOP + ("bits", "pins", "clocks", "scan", "config", "chip_config") + ("layout", "wiring", "colour", "power")
-KEY_ORDER += _SPWM["pins"] + PANEL_SECTIONS["layout"] + PANEL_SECTIONS["wiring"]
+KEY_ORDER = (
+    _TOP
+    + ("die", "bits", "precharge", "pins", "clocks", "scan", "config", "chip_config")
+    + ("layout", "wiring", "colour", "power")
+)
+KEY_ORDER += _PINS + PANEL_SECTIONS["layout"] + PANEL_SECTIONS["wiring"]
 
 
 def sections(chip: str | None) -> dict[str, tuple]:
     """The keys of each section ("" is the top level) for a chip; for None, those of any chip."""
+    from mbiled import chips
+    from mbiled.plan import register
+
     found = {"": _TOP}
-    for name in (chip,) if chip else mbiled.CHIP_NAMES:
-        own = dict(_BY_CHIP.get(name, _SPWM))
-        if name not in _BY_CHIP:
-            own[""] = ("chip_config",)
-            own["config"] = register.names(getattr(mbiled, name).FIELDS)
+    for name in (chip,) if chip else chips.names():
+        driver = chips.find(name)
+        own = dict(driver.planner().KEYS)
+        own[""] = own.get("", ()) + driver.OWN_KEYS
+        fields = register.names(driver)
+        if driver.VARIANTS:
+            own[""] += driver.VARIANTS[:1]
+            for sheet in driver.VARIANTS[1].values():
+                fields += tuple(key for key in register.names(sheet or driver) if key not in fields)
+        if fields:
+            own[""], own["config"] = own[""] + ("chip_config",), fields
         for section, keys in own.items():
             known = found.get(section, ())
             found[section] = known + tuple(key for key in keys if key not in known)
     found.update(PANEL_SECTIONS)
     found.update(_OTHER_SECTIONS)
     return found
+
+
+def needed_pins(known: dict[str, tuple]) -> tuple:
+    """Of a chip with these `sections`."""
+    return tuple(key for key in known["pins"] if key not in ("sdo", "enable", "enable_active_low"))
+
+
+def chain_keys(known: dict[str, tuple]) -> tuple:
+    """The keys of the top level that are arguments of the chain."""
+    return tuple(key for key in known[""] if key not in ("version", "name", "note", "example", "chip", "chip_config"))
 
 
 def tidy(key: str, value: "Any") -> "Any":
@@ -74,12 +85,12 @@ def tidy(key: str, value: "Any") -> "Any":
     if not isinstance(value, str) or key in ("name", "note", "map"):
         return value
     text = value.strip().lower()
-    if key in ("sdi", "sdo", "dclk", "clk", "cki", "le", "gclk", "oe", "row_pins"):
+    if key in _PINS:
         digits = text[4:] if text.startswith("gpio") else text[2:] if text.startswith("gp") else text
         return int(digits) if _is_numeral(digits.strip(), "0123456789") else value
     if key == "raw" and text[:2] == "0x" and _is_numeral(text[2:], "0123456789abcdef"):
         return int(text, 16)
-    return text if key in _WORDS else text.upper() if key in ("chip", "order", "package") else value
+    return text if key in _WORDS else text.upper() if key in ("chip", "die", "order", "package") else value
 
 
 def _is_numeral(text: str, digits: str) -> bool:

@@ -1,0 +1,248 @@
+"""Pixels and colour on top of any chain. It knows no chip."""
+
+from mbiled import checks, kernels, memory
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator, Sequence
+
+    from mbiled.chain.chain import Chain
+    from mbiled.panel.bitmaps import Bitmap, Palette
+    from mbiled.panel.power import Meter
+
+    Colour = int | Sequence[float]
+    Key = int | tuple[int, int] | slice
+
+
+class _Slices:
+    def __getitem__(self, key: slice) -> slice:
+        return key
+
+
+_EVERYTHING = _Slices()[:]  # a board allocates each `[:]` that it meets
+_PICTURES = (bytes, bytearray, memoryview)
+
+
+class Panel:
+    """A width x height picture of 8-bit pixels. Nothing reaches the LEDs before `show()`, unless `auto_write` is on.
+
+    The keywords are those of `plan.PanelPlan` and `layout.leds`. Wiring and layout fold into one table, so neither
+    costs anything per frame.
+    """
+
+    def __init__(self, chain: "Chain", width: int, height: int = 1, **keywords: object) -> None:
+        from mbiled.panel.plan import PanelPlan
+
+        if not hasattr(chain, "require_running"):
+            raise checks.refusal("chain", chain, "a chain such as MBI5042(...)", TypeError)
+        self._frames = chain.require_running()
+        try:
+            plan = PanelPlan(chain.plan, width, height, **keywords)
+            self.painter = plan.painter(chain)
+        finally:
+            memory.unload("panel.plan", "panel.layout", "panel.wiring", "panel.colour")
+        self.chain, self.width, self.height, self.order = chain, width, height, plan.order
+        self.auto_write, self.ram_bytes = plan.auto_write, plan.ram_bytes(kernels.NATIVE)
+        self.n, self.bpp = width * height, plan.depth  # as NeoPixel has them
+        self.byteorder = plan.order if len(plan.order) > 1 else "RGB"
+        self._gamma, self._brightness, self._balance = plan.gamma, plan.brightness, plan.balance
+        self._pixels = self.painter.pixels
+        self._view = memoryview(self._pixels)[: self.n * self.bpp]
+        self._plain_count = self.n if self.bpp == 3 else 0
+        self._note_change = self.painter.note_change
+        self._meter: Meter | None = None
+        self._set_budget(plan.max_ma)
+
+    def __len__(self) -> int:
+        return self.n
+
+    def __iter__(self) -> "Iterator[object]":
+        return (self[index] for index in range(self.n))
+
+    def __getitem__(self, key: "Key") -> "tuple[int, ...] | list[object]":
+        if isinstance(key, slice):
+            return [self[index] for index in range(self.n)[key]]
+        at = self._index(key) * self.bpp
+        return tuple(self._view[at : at + self.bpp])
+
+    def __setitem__(self, key: "Key", value: "Colour | Iterable[Colour]") -> None:
+        if isinstance(key, slice):
+            indices = range(self.n)[key]
+            from mbiled.panel.slices import colours
+
+            pixels = [self._parse(colour) for colour in colours(value, len(indices), self.bpp)]
+            self.painter.note_all()
+        else:
+            indices, pixels = range(self._index(key), self.n), [self._parse(value)]
+            if self._note_change:  # before the write, in case Ctrl-C comes between
+                self._note_change(indices[0])
+        for index, pixel in zip(indices, pixels):
+            self._view[index * self.bpp : (index + 1) * self.bpp] = pixel
+        if self.auto_write:
+            self.show()
+
+    def __enter__(self) -> "Panel":
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        self.deinit()
+
+    def __repr__(self) -> str:
+        return f"<Panel {self.width} x {self.height} {self.order}, brightness {self._brightness}, on {self.chain!r}>"
+
+    def fill(self, value: "Colour") -> None:
+        self.painter.note_all()
+        self._view[: self.bpp] = self._parse(value)
+        memory.repeat(self._view, self.bpp)
+        if self.auto_write:
+            self.show()
+
+    def blit(
+        self, data: "bytes | bytearray | memoryview | Bitmap", where: "int | Palette | None" = None, **options: object
+    ) -> None:
+        """Take a whole picture: width x height x 3 bytes, row by row. RGBW pixels also take 4 bytes each.
+
+        With a pixel's index as `where`, take any number of 3-byte pixels from there on. On CircuitPython `data` may
+        be a displayio.Bitmap, and `where` its palette.
+        """
+        if self._note_change:
+            self.painter.note_all()
+        if not isinstance(data, _PICTURES):
+            from mbiled.panel import bitmaps
+
+            bitmaps.copy(self._view, self.width, self.height, data, where, **options)
+        elif where is None and len(data) == len(self._view):
+            self._view[_EVERYTHING] = data
+        else:
+            self._blit_rgb(data, where)
+        if self.auto_write:
+            self.show()
+
+    def show(self) -> None:
+        """Start sending the picture, and return. Drawing may go on at once."""
+        frames = self._frames
+        if frames.painted_by is not self:
+            self.chain.require_running()
+            self.painter.note_all()
+            frames.painted_by = self
+        frames.limit = self._meter
+        self.painter.show()
+
+    write = show
+
+    def wait(self) -> None:
+        self.chain.wait()
+
+    def deinit(self) -> None:
+        self.chain.deinit()
+
+    @property
+    def brightness(self) -> float:
+        return self._brightness
+
+    @brightness.setter
+    def brightness(self, brightness: float) -> None:
+        # Steps of 0.05 overshoot by a hair, but 2 or more was meant as a percentage or a byte.
+        if isinstance(brightness, (int, float)) and not 0 <= brightness <= 1 and brightness < 2:
+            brightness = 1.0 if brightness > 1 else 0.0
+        self._brightness = checks.number("brightness", brightness, 0, 1)
+        self._colour_changed()
+
+    @property
+    def gamma(self) -> "float | str":
+        return self._gamma
+
+    @gamma.setter
+    def gamma(self, gamma: "float | str") -> None:
+        from mbiled.panel import colour
+
+        self._gamma = colour.check_gamma(gamma)
+        self._colour_changed()
+
+    @property
+    def white_balance(self) -> tuple[float, ...]:
+        return self._balance
+
+    @white_balance.setter
+    def white_balance(self, white_balance: "Sequence[float] | None") -> None:
+        from mbiled.panel import colour
+
+        self._balance = colour.check_balance(white_balance, len(self.order))
+        self._colour_changed()
+
+    @property
+    def max_ma(self) -> float | None:
+        return self._meter.max_ma if self._meter else None
+
+    @max_ma.setter
+    def max_ma(self, max_ma: float | None) -> None:
+        self._set_budget(max_ma)
+        if self.auto_write:
+            self.show()
+
+    @property
+    def current_ma(self) -> float | None:
+        """The LEDs' mean current in the frame on show, after any dimming; None without `rext_ohms`."""
+        from mbiled.panel.power import current_ma
+
+        return current_ma(self.chain.require_running(), self._meter)
+
+    @property
+    def limited(self) -> bool:
+        """Whether `max_ma` dimmed the frame on show."""
+        return self._frames.limited
+
+    def _set_budget(self, max_ma: float | None) -> None:
+        """A budget holds from now on, for the frame on show too. Having none leaves another Panel's in force."""
+        frames, meter = self._frames, None
+        if max_ma is not None:
+            from mbiled.panel.power import Meter
+
+            meter = Meter(self.chain.require_running(), max_ma)
+        if meter or frames.limit is self._meter:
+            frames.limit = meter
+        self._meter = meter
+        if meter:
+            frames.dim_to_limit(frames.plan.currents_ma)
+
+    def _colour_changed(self) -> None:
+        self.chain.require_running()
+        self.painter.recolour(self._brightness, self._gamma, self._balance)
+        if self.auto_write:
+            self.show()
+
+    def _blit_rgb(self, data: "bytes | bytearray | memoryview", first_pixel: object) -> None:
+        if first_pixel is None and len(data) != 3 * self.n:
+            raise ValueError(f"the picture has {len(data)} bytes; {self.width} x {self.height} x 3 is {3 * self.n}")
+        if len(data) % 3 or len(data) > 3 * self.n:
+            raise ValueError(f"the pixels have {len(data)} bytes; it must be 3 for each, and at most {3 * self.n}")
+        first = checks.whole("the first pixel", first_pixel or 0, 0, self.n - len(data) // 3)
+        if self.bpp == 4:
+            kernels.widen(self._pixels, first, data)
+        else:
+            self._view[3 * first : 3 * first + len(data)] = data
+
+    def _index(self, key: object) -> int:
+        if isinstance(key, int):
+            if -self.n <= key < self.n:
+                return key % self.n
+            raise checks.refusal("the pixel", key, f"from 0 to {self.n - 1}", IndexError)
+        if not (isinstance(key, tuple) and len(key) == 2 and isinstance(key[0], int) and isinstance(key[1], int)):
+            raise checks.refusal("the pixel", key, "a whole number, a slice, or x, y", TypeError)
+        x, y = key
+        if -self.width <= x < self.width and -self.height <= y < self.height:
+            return y % self.height * self.width + x % self.width
+        raise checks.refusal("the pixel", key, f"from (0, 0) to ({self.width - 1}, {self.height - 1})", IndexError)
+
+    def _parse(self, value: object) -> bytes:
+        kind: type[Exception] = ValueError
+        if isinstance(value, int):
+            parts = [value >> 16, value >> 8 & 255, value & 255]
+        elif isinstance(value, (tuple, list, bytes, bytearray)) and all(isinstance(x, (int, float)) for x in value):
+            parts = [int(part) if 0 <= part < 256 else -1 for part in value]  # animation libraries pass fractions
+        else:
+            parts, kind = [], TypeError
+        if not 3 <= len(parts) <= self.bpp or min(parts) < 0 or max(parts) > 255:
+            accepted = "0xRRGGBB, or (r, g, b) with each from 0 to 255; on RGBW pixels also (r, g, b, w)"
+            raise checks.refusal("the colour", value, accepted, kind)
+        return bytes(parts + [0] * (self.bpp - len(parts)))

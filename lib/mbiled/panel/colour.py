@@ -1,0 +1,70 @@
+"""The tables that turn an 8-bit value into a level. Everything is multiplied first, and rounded once."""
+
+from array import array
+
+from mbiled import checks
+from mbiled.memory import zeros
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+CIE = "cie1931"
+_FULL_FACTOR = 65535
+
+
+def check_gamma(gamma: object) -> "float | str":
+    if gamma == CIE:
+        return CIE
+    if isinstance(gamma, str):
+        raise checks.refusal("gamma", gamma, f'a number from 0.1 to 5, or "{CIE}"')
+    return checks.number("gamma", gamma, 0.1, 5, f', or "{CIE}"')
+
+
+def check_balance(white_balance: object, colours: int) -> tuple[float, ...]:
+    """A factor for each colour. On RGBW pixels, white's may be left out."""
+    factors = [1.0] * colours
+    if white_balance is not None:
+        listed = checks.sequence("white_balance", white_balance, min(colours, 3), colours, ("order",))
+        for colour, factor in enumerate(listed):
+            factors[colour] = checks.number(f"white_balance[{colour}]", factor, 0, 1)
+    return tuple(factors)
+
+
+def correction_factors(correction: object, pixels: int, colours: int) -> "Iterator[int]":
+    """`correction` has an entry for each pixel: a factor from 0 to 1, or one for each colour."""
+    for pixel, entry in enumerate(checks.sequence("correction", correction, pixels, pixels, ("width", "height"))):
+        name = f"correction[{pixel}]"
+        if isinstance(entry, (int, float)):
+            entry = (entry,) * colours
+        for factor in checks.sequence(name, entry, colours, colours, ("order",)):
+            yield int(checks.number(name, factor, 0, 1) * _FULL_FACTOR + 0.5)
+
+
+def curve(gamma: "float | str") -> "array[int]":
+    """The light of each value with 30 fraction bits, from which native code makes a table in a moment."""
+    return array("I", (int(_light(value, gamma) * 1073741824.0 + 0.5) for value in range(256)))
+
+
+def tables(top_level: float, gamma: "float | str", balance: tuple[float, ...], corrected: bool) -> "array[int]":
+    """256 entries for each colour, in the form that `portable.gatherer` takes."""
+    if corrected:  # 8 fraction bits; and the kernel divides a factor by 65536
+        top_level *= 256 * 65536 / _FULL_FACTOR
+    elif gamma == 2 and top_level == 65535 and min(balance) == 1:
+        # Exact, where a board's floats are not, so that kernels/strided.py finds its own arithmetic in the table.
+        return array("H", [value * value + (2 * value * value + 127) // 255 for value in range(256)] * len(balance))
+    entries = zeros("I" if corrected else "H", 256 * len(balance))
+    tops = [top_level * factor for factor in balance]
+    for value in range(1, 256):
+        light = _light(value, gamma)
+        for top in tops:
+            entries[value] = int(top * light + 0.5)
+            value += 256
+    return entries
+
+
+def _light(value: int, gamma: "float | str") -> float:
+    if not isinstance(gamma, str):
+        return (value / 255) ** gamma
+    lightness = value * 100 / 255
+    return lightness * 27 / 24389 if lightness <= 8 else ((lightness + 16) / 116) ** 3

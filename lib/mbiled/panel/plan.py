@@ -1,0 +1,150 @@
+"""Checks a Panel's arguments against a chain's plan, and folds layout, wiring and wire order into one table."""
+
+import gc
+
+from mbiled import checks, memory
+from mbiled.kernels import NATIVE
+from mbiled.panel import colour, layout, wiring
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+    from collections.abc import Iterator
+
+    from mbiled.chain.chain import Chain
+    from mbiled.chain.plan import Plan
+    from mbiled.panel.gather import GatherPainter
+    from mbiled.panel.scatter import ScatterPainter
+
+_MOST_SOURCES = 65536  # gather.py's table has 16-bit entries
+# Without native code, the quicker painter is worth its RAM up to this many channels: on one lane, and on others.
+_SCATTERED_PACKED = 8192
+_SCATTERED_SPREAD = 4096
+
+
+class PanelPlan:
+    """`order`, `colours_by`, `unused` and `channels` say how the LEDs are wired to the outputs; `arrangement` says
+    where they are. Making one takes no large piece of RAM, and moves no pin.
+    """
+
+    def __init__(
+        self,
+        chain: "Plan",
+        width: object,
+        height: object = 1,
+        *,
+        order: object = "RGB",
+        gamma: object = 2.2,
+        brightness: object = 1.0,
+        white_balance: object = None,
+        correction: object = None,
+        max_ma: object = None,
+        auto_write: object = False,
+        colours_by: object = "output",
+        unused: object = (),
+        channels: object = None,
+        **arrangement: object,
+    ) -> None:
+        self._chain = chain
+        self._places = wiring.colour_places(order)
+        self.order = str(order).upper()
+        self.colours = colours = len(self._places)
+        self.depth = max(3, colours)  # one-colour pixels keep all of what was written too
+        available, self._channel_of = wiring.outputs(chain, colours, colours_by, unused, channels)
+        self._leds = layout.leds(available, width, height, **arrangement)
+        self.width, self.height = checks.whole("width", width, 1, 65535), checks.whole("height", height, 1, 65535)
+        self.pixel_count = self.width * self.height
+        self.auto_write = checks.flag("auto_write", auto_write)
+        self.gamma = colour.check_gamma(gamma)
+        self.brightness = checks.number("brightness", brightness, 0, 1)
+        self.balance = colour.check_balance(white_balance, colours)
+        self.max_ma: float | None = None
+        if max_ma is not None:
+            from mbiled.panel.power import check_budget
+
+            self.max_ma = check_budget(chain, max_ma)
+        self.correction = correction
+        if correction is not None:
+            for _ in colour.correction_factors(correction, self.pixel_count, colours):
+                pass
+        self.remedy = chain.remedy + ("" if correction is None else ", or leave out the correction")  # for RAM
+        # The lanes that share a row of sources.
+        self._together = colours if colours_by == "lane" and chain.lanes % colours == 0 else 1
+
+    def ram_bytes(self, native: bool) -> int:
+        """Of the picture and the tables, with native code (MicroPython) or without."""
+        chain, values = self._chain, self.pixel_count * self.colours
+        needed = self.pixel_count * self.depth + (values if self.colours == 1 else 0)
+        tables = self.colours
+        if self._scatters(native):
+            needed += 2 * values + 2 * chain.chunks * chain.tracks * chain.positions
+        else:
+            needed += 2 * len(chain) // self._together + (1024 if native else 0)
+            tables = 1 if min(self.balance) == max(self.balance) else tables
+        return needed + (512 * tables if self.correction is None else 1024 * tables + 2 * values)
+
+    def channels(self) -> "Iterator[int]":
+        """For each colour of each pixel in turn, its index in the chain, or -1. It can be run once."""
+        for led in self._leds:
+            for place in self._places:
+                yield led if led < 0 else self._channel_of(led, place)
+
+    def painter(self, chain: "Chain") -> "GatherPainter | ScatterPainter":
+        gc.collect()
+        frames = chain.frames
+        try:
+            if frames.painted_by is not None:  # an earlier Panel's outputs may be beyond this one's reach
+                frames.is_blank = True
+                if frames.levels:
+                    chain.fill(0)
+            pixels = bytearray((self.pixel_count + 1) * self.depth)
+            painter = (self._scatter if self._scatters(NATIVE) else self._gather)(chain, pixels)
+            painter.recolour(self.brightness, self.gamma, self.balance)
+            return painter
+        except MemoryError:
+            what = f"a {self.width} x {self.height} panel, beside its chain,"
+            raise memory.shortage(what, self.ram_bytes(NATIVE), self.remedy)
+
+    def _scatters(self, native: bool) -> bool:
+        most_channels = 0 if native else _SCATTERED_PACKED if self._chain.data.packed else _SCATTERED_SPREAD
+        slots = self._chain.chunks * self._chain.tracks * self._chain.positions
+        return slots <= most_channels or self.pixel_count * self.colours >= _MOST_SOURCES
+
+    def _factors(self) -> "array[int] | None":
+        if self.correction is None:
+            return None
+        factors = memory.zeros("H", (self.pixel_count + 1) * self.colours)
+        for index, factor in enumerate(colour.correction_factors(self.correction, self.pixel_count, self.colours)):
+            factors[index] = factor
+        return factors
+
+    def _scatter(self, chain: "Chain", pixels: bytearray) -> "ScatterPainter":
+        from mbiled.panel.scatter import ScatterPainter
+
+        levels = chain.own_levels()
+        spare_slot = len(levels.slots) - 1
+        slots = memory.zeros("H" if spare_slot < 65536 else "I", self.pixel_count * self.colours)
+        for index, channel in enumerate(self.channels()):
+            slots[index] = spare_slot if channel < 0 else self._chain.slot_of(channel)
+        return ScatterPainter(levels, self._chain.steps, pixels, self.colours, slots, self._factors())
+
+    def _gather(self, chain: "Chain", pixels: bytearray) -> "GatherPainter":
+        from mbiled.panel.gather import GatherPainter
+
+        plan, together = self._chain, self._together
+        strips = []
+        for lane, track in enumerate(plan.lane_tracks):
+            number = self._places.index(lane % together) if together > 1 else 0
+            strips.append((track, lane // together, number, number))
+        rows, positions = plan.lanes // together, plan.positions
+        row_of = {track: row for track, row, _, _ in strips}
+        sources = memory.zeros("H", plan.chunks * rows * positions)
+        sources[0] = self.pixel_count * self.colours
+        memory.repeat(memoryview(sources), 1)
+        for index, channel in enumerate(self.channels()):
+            if channel >= 0 and index % together == 0:
+                slot = plan.slot_of(channel)
+                strip = slot // positions
+                row = strip // plan.tracks * rows + row_of[strip % plan.tracks]
+                sources[row * positions + slot % positions] = index
+        return GatherPainter(chain.frames, pixels, self.colours, sources, strips, self._factors())

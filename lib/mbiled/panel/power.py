@@ -1,0 +1,98 @@
+"""The LEDs' mean current, and the scale that keeps it in a budget."""
+
+from mbiled import checks, kernels
+from mbiled.kernels import FULL_SCALE, SCALE_BITS
+from mbiled.memory import zeros
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    from mbiled.chain.frames import Frames
+    from mbiled.chain.plan import Plan
+    from mbiled.kernels.portable import Buffer
+
+_FULL_WEIGHT = 512
+
+
+def check_budget(plan: "Plan", max_ma: object) -> float:
+    budget_ma = checks.number("max_ma", max_ma, 0, 1_000_000)
+    if plan.rext_ohms is None:
+        message = "max_ma needs the chain's rext_ohms, to know the current of an output"
+        raise checks.blame("max_ma", message, ("rext_ohms",))
+    return budget_ma
+
+
+def current_ma(frames: "Frames", meter: "Meter | None") -> float | None:
+    """Of the frame on show."""
+    if frames.plan.rext_ohms is None:
+        return None
+    meter = meter or Meter(frames, 0)
+    meter.begin(frames.plan.currents_ma)
+    for chunk in range(frames.plan.chunks):
+        meter.add(frames.shown(chunk))
+    return meter.load_ma()
+
+
+class Meter:
+    """Adds a frame up, a chunk at a time, in steps of the output with the most current. It allocates nothing."""
+
+    def __init__(self, frames: "Frames", max_ma: object) -> None:
+        self._plan = frames.plan
+        self.max_ma = check_budget(frames.plan, max_ma)
+        self._total = kernels.total
+        self._weigh(frames.plan.currents_ma)
+        frames.reader()
+
+    def begin(self, currents_ma: list[float]) -> None:
+        if currents_ma is not self._currents_ma:
+            self._weigh(currents_ma)
+        self._load_steps = self._first_weight = 0
+
+    def add(self, chunk: "Buffer") -> None:
+        weights = self._weights
+        if weights is None:
+            self._load_steps += self._total(chunk)
+        else:
+            self._load_steps += self._weighted_total(chunk, weights, self._first_weight)
+            self._first_weight = (self._first_weight + len(chunk)) % len(weights)
+
+    def scale(self) -> int:
+        load, budget = self._load_steps, self._budget_steps
+        if load <= budget:
+            return FULL_SCALE
+        while load >> 30 - SCALE_BITS:
+            load = (load + 1) >> 1
+            budget >>= 1
+        return min((budget << SCALE_BITS) // load, FULL_SCALE - 1)
+
+    def load_ma(self) -> float:
+        return self._load_steps * self._ma_per_step
+
+    def _weigh(self, currents_ma: list[float]) -> None:
+        top_ma = max(currents_ma)
+        self._currents_ma: list[float] | None = None  # until all that follows from them is in place
+        self._weights = None if min(currents_ma) == top_ma else self._chunk_weights(currents_ma)
+        self._ma_per_step = top_ma * self._plan.step_duty
+        self._budget_steps = int(self.max_ma / self._ma_per_step)
+        self._currents_ma = currents_ma
+
+    def _chunk_weights(self, currents_ma: list[float]) -> "array[int]":
+        """One for each slot of as many chunks as it takes for them to repeat. Rounded up, so the sum is never low."""
+        plan, top_ma = self._plan, max(currents_ma)
+        self._weighted_total = kernels.weighted_total
+        by_current = [-int(-_FULL_WEIGHT * (each_ma / top_ma) // 1) for each_ma in currents_ma]
+        channels = plan.chips * plan.outputs
+        period = plan.chips if plan.by_output else min(channels, plan.current_span * len(currents_ma))
+        chunks = 1
+        while chunks * plan.positions % period:
+            chunks += 1
+        weights = zeros("H", chunks * plan.tracks * plan.positions)
+        for lane, track in enumerate(plan.lane_tracks):
+            for position in range(chunks * plan.positions):
+                channel = channels - 1 - position % channels  # the farthest goes first
+                if plan.by_output:
+                    channel = channel % plan.chips * plan.outputs
+                slot = (position // plan.positions * plan.tracks + track) * plan.positions + position % plan.positions
+                weights[slot] = by_current[(lane * channels + channel) // plan.current_span % len(currents_ma)]
+        return weights

@@ -1,0 +1,45 @@
+"""The figures that a chip's driver takes from its datasheet. Planning reads them."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    # Its bits, most significant first; and the value that each code stands for.
+    Field = tuple[tuple[int, ...], tuple[object, ...]]
+
+OFF_ON = (False, True)
+ON_OFF = (True, False)
+
+
+class Sheet:
+    """Dictionaries go by VDD. A name with no value here costs a board no RAM."""
+
+    outputs = 16
+    DIE = "B"  # the MBI5042 has two
+
+    CURRENT_RANGE_MA: dict[float, tuple[float, float]]
+    ABSOLUTE_MAX_MA: float
+    UNITY_GAIN_MV: float  # output current times Rext, at a gain of 1
+    # The data clock in Hz, and tPD0 + tSU0 in ns. For the PWM chips, then GCLK and doubled GCLK in Hz.
+    CLOCK_LIMITS: dict[float, tuple[int, ...]]
+
+    # The config register. Commands are the number of clocks while LE is high.
+    FIELDS: "dict[str, Field]" = {}
+    WRITE_COMMANDS: tuple[int, ...] = ()  # the last carries the words; none if there is no register
+    WRITE_MAY_FOLLOW_WORDS = False  # the sheet does not say whether it lies over them, so both forms are sent
+    READ_COMMAND = 5
+    DEFAULT_CONFIG: int
+    READ_ONLY_BITS = 0
+    # The gain field is HC, which picks a band, above a mantissa D: G = (offset + 3 D) / divisor.
+    GAIN_BANDS: tuple[tuple[int, int], ...] = ()
+    GAIN_LSB: int
+    GAIN_HC_BIT = 9
+
+    # The PWM chips
+    LEVEL_BITS: int
+    GCLK_PULSE_NS: dict[float, int]
+    CYCLE_GCLKS: int
+    SUBPERIOD_GCLKS: int  # 64 sub-periods count a level's top bits; any rest of the cycle counts its low six
+    LAG_GCLKS = 0  # how far the outputs run behind the counter
+    SCAN_FIELDS: dict[str, object]  # what scanning needs, and `configure` then may not change
+
+    # The plain chips
+    OE_PULSE_NS: dict[float, int]
