@@ -27,7 +27,7 @@ def plain_panel(chip: str, width: int, height: int) -> PanelFile:
 
 
 def _on_fewest_lanes(chip: str, width: int, height: int) -> Plan | None:
-    controls = [name for name in schema.sections(chip)["pins"] if name not in ("sdi", "sdo")]
+    controls = [name for name in schema.needed_pins(schema.sections(chip)) if name != "sdi"]
     for lanes in range(1, _MOST_LANES + 1):
         pins = {name: 2 + lanes + index for index, name in enumerate(controls)}
         settings = {
