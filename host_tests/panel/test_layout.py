@@ -47,6 +47,40 @@ def test_interleaved_lines_follow_each_other_on_the_chain(rig):
 
 
 @pytest.mark.parametrize(
+    ("keywords", "expected"),
+    [
+        ({}, [[0, 1, 4, 5], [2, 3, 6, 7]]),
+        ({"block_order": [1, 0]}, [[2, 3, 6, 7], [0, 1, 4, 5]]),
+        ({"block_order": [0, 1, 1, 0]}, [[0, 1, 6, 7], [2, 3, 4, 5]]),
+        ({"block_backwards": [0]}, [[1, 0, 5, 4], [2, 3, 6, 7]]),
+        ({"mirror_x": True}, [[5, 4, 1, 0], [7, 6, 3, 2]]),
+    ],
+)
+def test_lines_take_turns_in_blocks(rig, keywords, expected):
+    assert led_numbers(rig, 4, 2, block_width=2, **keywords) == expected
+
+
+def test_blocks_weave_the_lines_that_interleave_has_joined(rig):
+    assert led_numbers(rig, 2, 4, interleave=2, block_width=1) == [[0, 2], [4, 6], [1, 3], [5, 7]]
+
+
+@pytest.mark.parametrize(
+    ("height", "keywords", "text"),
+    [
+        (2, {"block_width": 4}, "block_width is 4; it must be a number that divides 6"),
+        (2, {"block_width": 2, "block_order": [0, 1, 1, 0]}, "divides 6 into a multiple of 2"),
+        (2, {"block_width": 2, "block_order": [0, 1, 1]}, "each as often as the others"),
+        (2, {"block_width": 2, "block_backwards": [2]}, r"block_backwards\[0\] is 2"),
+        (2, {"block_backwards": [1]}, "needs block_width"),
+        (3, {"block_width": 2}, "pairs of lines"),
+    ],
+)
+def test_blocks_that_do_not_fit_are_refused(rig, height, keywords, text):
+    with pytest.raises(ValueError, match=text):
+        make_panel(6, height, **keywords)
+
+
+@pytest.mark.parametrize(
     ("keywords", "red", "green", "blue"),
     [
         ({}, 15, 16, 17),

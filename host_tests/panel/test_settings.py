@@ -73,6 +73,35 @@ def test_it_reads_as_people_type_it(rig):
     assert rig.display.configs[0] == 0x02B4
 
 
+@pytest.mark.parametrize(
+    ("section", "key", "typed", "meant"),
+    [
+        ("", "version", "1", 1),
+        ("", "chips", " 3\xa0", 3),
+        ("", "vdd", "3V3", 3.3),
+        ("", "vdd", "5 V", 5),
+        ("", "rext_ohms", "1k2", 1200),
+        ("", "rext_ohms", "1.5 kΩ", 1500),
+        ("", "rext_ohms", "820R", 820),
+        ("", "name", "3", "3"),
+        ("clocks", "dclk_hz", "8MHz", 8_000_000),
+        ("clocks", "dclk_hz", "20.83 mhz", 20_830_000),
+        ("clocks", "gclk_hz", "500kHz", 500_000),
+        ("clocks", "gclk_hz", "2e6", 2_000_000),
+        ("layout", "serpentine", "False", False),
+        ("layout", "rotation", "180°", 180),
+        ("layout", "map", ["5", "-1", 0, 1, 2, 3], [5, -1, 0, 1, 2, 3]),
+        ("colour", "gamma", "2.2", 2.2),
+        ("colour", "white_balance", ["100%", "0.9", ".5"], [1, 0.9, 0.5]),
+        ("colour", "correction", ["50%"] * 6, [0.5] * 6),
+        ("power", "max_ma", "1.5 A", 1500),
+    ],
+)
+def test_a_number_may_be_text_and_have_its_unit(rig, section, key, typed, meant):
+    value = Plan("panel.json", changed(**({section: {key: typed}} if section else {key: typed}))).values[key]
+    assert (value, type(value)) == (meant, type(meant))
+
+
 def test_all_mistakes_come_together_and_no_pin_moves(rig):
     bad = changed(
         vdd=12,
@@ -117,7 +146,15 @@ def test_all_mistakes_come_together_and_no_pin_moves(rig):
         (changed(color={"gamma": 2}), 'did you mean "colour"'),
         (changed(brightness=0.5), 'brightness belongs in "colour"'),
         (changed(layout={"width": 30}), "layout.width x height is 60 pixels"),
-        (changed(layout={"map": [0, 1, 1]}), "layout.map[2] is 1, and so is map[1]"),
+        (changed(layout={"map": [0, 1, None]}), "layout.map[2] is None; it must be an LED's number"),
+        (changed(layout={"block_order": [1, 0]}), "layout.block_order needs block_width"),
+        (
+            changed(layout={"block_width": 2, "block_order": [1, 0]}),
+            "layout.block_width is 2; it must be a number that",
+        ),
+        (changed(clocks={"dclk_hz": "8,000"}), "clocks.dclk_hz is '8,000'; it must be a number"),
+        (changed(clocks={"dclk_hz": "8 mA"}), "clocks.dclk_hz is '8 mA'; it must be a number"),
+        (changed(chips="2.5"), "chips is 2.5; it must be a whole number"),
         (GOOD | {"layout": {"map": "gone.json"}}, "gone.json: there is no such file"),
         (changed(rext_ohms=300), "rext_ohms=300 at gain=1.246 gives 58.3 mA"),
         (changed(rext_ohms=None), "power.max_ma needs the chain's rext_ohms"),
@@ -138,7 +175,7 @@ def test_one_mistake_is_reported_once(rig, settings, expected):
     "other", [{"layout": {"width": "four"}}, {"pins": {"sdo": 99}}, {"colour": {"white_balance": [255, 1, 1]}}]
 )
 def test_a_wrong_size_hides_no_other_mistake(rig, other):
-    assert len(mistakes(changed(chips="3", **other))) == 2
+    assert len(mistakes(changed(chips="three", **other))) == 2
 
 
 JSON_VALUES = st.recursive(

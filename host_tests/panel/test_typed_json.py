@@ -26,6 +26,7 @@ TYPED = [
     PLAIN.replace("0.5", ".5").replace("-1", "\u22121").replace("1,", "0x01,"),
     PLAIN.replace('"chip"', "chip").replace("\n", " // old Mac\r"),
     repr(MEANT),
+    f"```json\n{PLAIN}\n```\n",
 ]
 BROKEN = {
     "": "the file is empty",

@@ -4,12 +4,13 @@ from mbiled import checks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Callable, Iterator, Sequence
 
 NO_LED = -1
 _ARGUMENTS = (
     "order, gamma, brightness, white_balance, correction, max_ma, auto_write, colours_by, unused, channels, "
-    "serpentine, rotation, mirror_x, mirror_y, tile, tile_serpentine, interleave, map"
+    "serpentine, rotation, mirror_x, mirror_y, tile, tile_serpentine, interleave, block_width, block_order, "
+    "block_backwards, map"
 )
 # The arguments that other limits follow from.
 _SIZE = ("width", "height", "rotation", "tile")
@@ -28,6 +29,9 @@ def leds(
     tile: object = None,
     tile_serpentine: object = False,
     interleave: object = 1,
+    block_width: object = None,
+    block_order: object = None,
+    block_backwards: object = None,
     map: object = None,
     **unknown: object,
 ) -> "Iterator[int]":
@@ -41,10 +45,8 @@ def leds(
     checks.flag("serpentine", serpentine)
     checks.flag("tile_serpentine", tile_serpentine)
     degrees = checks.choice("rotation", rotation, (0, 90, 180, 270))
-    flip_x = checks.flag("mirror_x", mirror_x) != (degrees >= 180)
-    flip_y = checks.flag("mirror_y", mirror_y) != (90 <= degrees <= 180)
-    sideways = degrees % 180
-    board = (down, across) if sideways else (across, down)
+    turning = degrees, checks.flag("mirror_x", mirror_x), checks.flag("mirror_y", mirror_y)
+    board = (down, across) if degrees % 180 else (across, down)
     sides = board if tile is None else checks.sequence("tile", tile, 2, 2)
     tile_width, tile_height = (checks.whole("tile", side, 1, 65535) for side in sides)
     if board[0] % tile_width or board[1] % tile_height:
@@ -56,10 +58,38 @@ def leds(
     if across * down > (available if map is None else 65535):
         message = f"width x height is {across * down} pixels, but the chain has outputs for {available}"
         raise checks.blame("width", message, _OUTPUTS)
-    tiles_across, mapped = board[0] // tile_width, len(entries)
+    blocks = _checked_blocks(block_width, block_order, block_backwards, tile_width, tile_height)
+    tiling = (tile_width, tile_height), bool(tile_serpentine), step
+    position = numbering(across, down, bool(serpentine), *turning + tiling + blocks)
+    positions = (position(x, y) for y in range(down) for x in range(across))
+    return (entries[at] if at < len(entries) else at for at in positions) if entries else positions
 
-    def led(x: int, y: int) -> int:
-        x, y = across - 1 - x if flip_x else x, down - 1 - y if flip_y else y
+
+def numbering(
+    width: int,
+    height: int,
+    serpentine: bool = False,
+    rotation: int = 0,
+    mirror_x: bool = False,
+    mirror_y: bool = False,
+    tile: "Sequence[int] | None" = None,
+    tile_serpentine: bool = False,
+    interleave: int = 1,
+    block_width: int | None = None,
+    block_order: "Sequence[int]" = (0, 1),
+    block_backwards: "Sequence[int]" = (),
+) -> "Callable[[int, int], int]":
+    """From a pixel's x and y to its position along the chain, for arguments that are known to be valid."""
+    sideways = rotation % 180
+    board = (height, width) if sideways else (width, height)
+    tile_width, tile_height = tile or board
+    tiles_across = board[0] // tile_width
+    flip_x, flip_y = mirror_x != (rotation >= 180), mirror_y != (90 <= rotation <= 180)
+    woven = max(block_order) + 1  # lines that take turns
+    turns = [[at for at, each in enumerate(block_order) if each == line] for line in range(woven if block_width else 0)]
+
+    def position(x: int, y: int) -> int:
+        x, y = width - 1 - x if flip_x else x, height - 1 - y if flip_y else y
         if sideways:
             x, y = y, x
         tile_x, x = x // tile_width, x % tile_width
@@ -68,11 +98,45 @@ def leds(
             tile_x = tiles_across - 1 - tile_x
         if serpentine and y & 1:
             x = tile_width - 1 - x
-        line = y % step * (tile_height // step) + y // step
-        position = ((tile_y * tiles_across + tile_x) * tile_height + line) * tile_width + x
-        return entries[position] if position < mapped else position
+        line = y % interleave * (tile_height // interleave) + y // interleave
+        if block_width:
+            member, block, x = line % woven, x // block_width, x % block_width
+            if member in block_backwards:
+                x = block_width - 1 - x
+            own = turns[member]
+            x += (block // len(own) * len(block_order) + own[block % len(own)]) * block_width
+            line -= member
+        return ((tile_y * tiles_across + tile_x) * tile_height + line) * tile_width + x
 
-    return (led(x, y) for y in range(down) for x in range(across))
+    return position
+
+
+def _checked_blocks(
+    width: object, order: object, backwards: object, tile_width: int, tile_height: int
+) -> tuple[int | None, list[int], list[int]]:
+    if width is None:
+        for name, value in (("block_order", order), ("block_backwards", backwards)):
+            if value is not None:
+                raise checks.blame(name, f"{name} needs block_width", ("block_width",))
+        return None, [0], []
+    block_width = checks.whole("block_width", width, 1, tile_width, _SIZE)
+    if order is None and tile_height % 2:
+        raise checks.blame("block_width", f"block_width weaves pairs of lines, but there are {tile_height}", _SIZE)
+    turns = _lines("block_order", (0, 1) if order is None else order, 1, tile_height, _SIZE)
+    lines = max(turns) + 1
+    repeats = len(turns) // lines
+    if any(turns.count(line) * lines != len(turns) for line in range(lines)) or tile_height % lines:
+        accepted = f"the lines from 0 up, each as often as the others, and their number must divide {tile_height}"
+        raise checks.refusal("block_order", turns, accepted, causes=_SIZE)
+    if tile_width % (block_width * repeats):
+        accepted = f"a number that divides {tile_width}" + (f" into a multiple of {repeats}" if repeats > 1 else "")
+        raise checks.refusal("block_width", width, accepted, causes=_SIZE)
+    return block_width, turns, _lines("block_backwards", backwards or (), 0, lines, ("block_order",))
+
+
+def _lines(name: str, value: object, fewest: int, lines: int, causes: tuple[str, ...]) -> list[int]:
+    listed = checks.sequence(name, value, fewest, 256)
+    return [checks.whole(f"{name}[{at}]", line, 0, lines - 1, causes) for at, line in enumerate(listed)]
 
 
 def _checked_map(map: object, pixels: int, available: int) -> "Sequence[int]":

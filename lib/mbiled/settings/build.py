@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any, TypeVar
 
+    from mbiled.settings.ledmap import Ledmap
+
     Planned = TypeVar("Planned")
 
 
@@ -21,7 +23,8 @@ def load(path: object = "panel.json") -> Panel:
     try:
         return Plan(str(path)).build()
     finally:
-        memory.unload("settings.build", "settings.files", "settings.schema", "plan", "chain.commands", "chain.stream")
+        memory.unload("settings.build", "settings.files", "settings.schema", "settings.ledmap", "settings.quantities")
+        memory.unload("plan", "chain.commands", "chain.stream")
 
 
 class Plan:
@@ -48,8 +51,7 @@ class Plan:
             self._refuse("chip", f"chip is {_shown(chip)}; it must be one of {chips.choices(chip)}")
         self._known = schema.sections(self._chip)
         self._gather("", self.settings)
-        self._read_ledmap()
-        self._rehearse()
+        self._rehearse(self._read_ledmap())
         if self._mistakes:
             raise SettingsError(path, self._mistakes)
 
@@ -65,7 +67,7 @@ class Plan:
             raise
 
     def _check_version(self) -> None:
-        version = self.settings.get("version")
+        version = schema.tidy("version", self.settings.get("version"))
         if isinstance(version, int) and version > schema.VERSION:
             raise SettingsError(self.path, [f"version is {version}; this mbiled reads version {schema.VERSION}"])
         if version != schema.VERSION or version is True:
@@ -94,33 +96,20 @@ class Plan:
                 for meant in [key] + advice.split('"')[1:2]:  # do not also report that as missing
                     self._failed += self._known.get(meant, (meant,)) if meant else ()
 
-    def _read_ledmap(self) -> None:
-        """`map` may be a list, what WLED keeps in ledmap.json, or the name of such a file."""
-        ledmap = self.values.get("map")
-        if isinstance(ledmap, str):
-            self.side_files.append(ledmap)
-            folder = self.path[: max(self.path.rfind("/"), self.path.rfind("\\")) + 1]
-            try:
-                ledmap = files.read(folder + ledmap)
-            except SettingsError as error:
-                self._refuse("map", f"map names {error}")
-                self._failed.append("width")  # which that file might have given
-                return
-        if isinstance(ledmap, dict):
-            for key in ("width", "height"):
-                size = schema.tidy(key, ledmap.get(key))
-                if size is not None and self.values.setdefault(key, size) != size:
-                    self._refuse("map", f"map has {key} {size}, but layout.{key} is {self.values[key]}")
-                    return
-            self.values["map"] = ledmap = schema.tidy("map", ledmap.get("map", ledmap))
-            if isinstance(ledmap, list):
-                width = self.values.setdefault("width", len(ledmap))
-                if isinstance(width, int) and width > 0:
-                    self.values.setdefault("height", -(-len(ledmap) // width))
-        elif ledmap is not None:
-            self.values["map"] = schema.tidy("map", ledmap)
+    def _read_ledmap(self) -> "Ledmap | None":
+        if "map" not in self.values:
+            return None
+        from mbiled.settings.ledmap import Ledmap
 
-    def _rehearse(self) -> None:
+        ledmap = Ledmap(self.values, self.warnings)
+        try:
+            ledmap.read(self.path, self.side_files)
+        except (TypeError, ValueError) as error:
+            self._refuse("map", str(error))
+            self._failed.append("width")  # which the map might have given
+        return ledmap
+
+    def _rehearse(self, ledmap: "Ledmap | None") -> None:
         """Plan the chain and the Panel. Each refusal costs one key, and then they are planned again."""
         for section, keys in self._known.items():
             for key in keys:
@@ -134,6 +123,8 @@ class Plan:
         self.chain = self._persist(lambda: chips.find(self._chip or "MBI6023").make_plan(**self._chain_arguments()))
         if self._chip:
             self._check_chip_configs()
+        if ledmap:
+            self._persist(lambda: ledmap.settle(self.chain))
         self.panel = self._persist(lambda: PanelPlan(self.chain, **self._arguments(schema.PANEL_SECTIONS)))
 
     def _persist(self, attempt: "Callable[[], Planned]") -> "Planned":

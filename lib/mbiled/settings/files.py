@@ -35,13 +35,25 @@ def read(path: str) -> "Any":
         raise SettingsError(path, [f"this is not valid JSON: {error}"])
 
 
-def save(path: str, settings: dict) -> None:
-    text = dumps(settings)
+def save(path: str, settings: dict) -> str | None:
+    """Comments in // or # cannot be written back, so a file that may have some is copied first. Return the copy."""
+    copy = None
+    old = _contents(path) if _exists(path) else b""
+    if any(b"/" in outside or b"#" in outside for outside in old.split(b'"')[::2]):
+        copy = path + ".old"
+        while _exists(copy):
+            copy += ".old"
+        _write(copy, old)
+    _write(path, dumps(settings).encode())
+    return copy
+
+
+def _write(path: str, data: bytes) -> None:
     if hasattr(os, "path"):  # a PC's file may be a link, which a rename would replace
         path = os.path.realpath(path)
     try:
         with open(path + _DRAFT, "wb") as file:
-            file.write(text.encode())
+            file.write(data)
             file.flush()
             if hasattr(os, "fsync"):
                 os.fsync(file.fileno())

@@ -19,6 +19,9 @@ PANEL_SECTIONS: dict[str, tuple] = {
         "tile",
         "tile_serpentine",
         "interleave",
+        "block_width",
+        "block_order",
+        "block_backwards",
         "map",
     ),
     "wiring": ("order", "colours_by", "unused", "channels"),
@@ -77,20 +80,34 @@ def chain_keys(known: dict[str, tuple]) -> tuple:
 
 
 def tidy(key: str, value: "Any") -> "Any":
-    """Read a value as people write it: "GP2", "0x8430", "Binary", 3.0."""
-    if isinstance(value, list) and key not in ("correction", "chip_config"):
-        return [tidy(key, entry) for entry in value]
+    """Read a value as people write it: "GP2", "0x8430", "Binary", 3.0, "8MHz"."""
+    if isinstance(value, list) and key != "chip_config" and (key != "correction" or _has_text(value)):
+        return [entry if type(entry) is int else tidy("LED" if key == "map" else key, entry) for entry in value]
     if isinstance(value, float) and abs(value) < 1e9 and value == int(value):
         return int(value)
     if not isinstance(value, str) or key in ("name", "note", "map"):
         return value
-    text = value.strip().lower()
+    text = value.replace("\xa0", " ").strip().lower()
     if key in _PINS:
         digits = text[4:] if text.startswith("gpio") else text[2:] if text.startswith("gp") else text
         return int(digits) if _is_numeral(digits.strip(), "0123456789") else value
     if key == "raw" and text[:2] == "0x" and _is_numeral(text[2:], "0123456789abcdef"):
         return int(text, 16)
-    return text if key in _WORDS else text.upper() if key in ("chip", "die", "order", "package") else value
+    if key in ("chip", "die", "order", "package"):
+        return text.upper()
+    if text in ("true", "false"):
+        return text == "true"
+    if text and text[0] in "+-.0123456789":
+        from mbiled.settings import quantities
+
+        number = quantities.parse(key, text)
+        return value if number is None else number
+    return text if key in _WORDS else value
+
+
+def _has_text(value: object) -> bool:
+    """A long list of plain numbers is not worth the RAM of a copy."""
+    return isinstance(value, str) or (isinstance(value, list) and any(_has_text(entry) for entry in value))
 
 
 def _is_numeral(text: str, digits: str) -> bool:

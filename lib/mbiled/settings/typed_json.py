@@ -158,7 +158,9 @@ class _Reader:
             byte = data[self._at : self._at + 1]
             if byte and byte in b" \t\r\n":
                 self._at += 1
-            elif byte == b"#" or data.startswith(b"//", self._at):
+            elif (
+                byte == b"#" or data.startswith(b"//", self._at) or data.startswith(b"```", self._at)
+            ):  # from a web page
                 self._at = self._line_end(self._at)
             elif data.startswith(b"/*", self._at):
                 end = data.find(b"*/", self._at + 2)
