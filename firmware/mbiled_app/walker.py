@@ -1,104 +1,71 @@
-"""Finds a board's wiring by lighting one output at a time and asking what lit."""
+"""Finds a board's wiring by lighting one output at a time and asking what lit, and saves it."""
 
-from mbiled.panel.wiring import NO_CHANNEL
 from mbiled.settings import files, schema
 from mbiled.settings.build import Plan
+from mbiled_app.mapping import full, questions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mbiled.panel import Panel
+    from mbiled_app.mapping.questions import Seen
 
-_NOTHING, _BACK, _DONE, _QUIT = "", "back", "done", "quit"
 
-
-def walk(panel: "Panel", path: str) -> bool:
+def walk(panel: "Panel", path: str, quick: bool = False) -> bool:
     """Return whether the file was rewritten. Ctrl-C leaves it alone, and prints the answers so far."""
-    settings = Plan(path).settings  # a mistake in the file comes before the questions, not after
-    colours = "".join(letter for letter in "RGBW" if letter in panel.order)
-    answers: list[tuple | None] = []  # for each output so far: (pixel, colour), or None
-    example = "0 0" if len(colours) == 1 else "0 0 r"
-    print(f'Say what lit as "x y{"" if len(colours) == 1 else " colour"}"; the top left is "{example}".')
-    print('Enter: nothing lit. "back": the last one again. "done": save now. "quit": save nothing.')
+    plan = Plan(path)  # a mistake in the file comes before the questions, not after
+    settings, unused = plan.settings, list(plan.values.get("unused", ()))
+    del plan
+    answers: list[Seen | None] = []
+    found = None
+    questions.explain(panel)
     try:
-        finished = _ask_all(panel, colours, answers)
+        ending = questions.QUICK if quick else full.ask_all(panel, answers)
+        while ending == questions.QUICK:
+            from mbiled_app.mapping.quick import find
+
+            found = find(panel, unused)
+            if found:
+                ending = questions.DONE
+            else:
+                print('No regular layout fits. After a miscount, type "quick" again; or go on, output by output.')
+                ending = full.ask_all(panel, answers)
     except (KeyboardInterrupt, EOFError):
-        finished = False
+        ending = questions.QUIT
     finally:
+        panel.chain.fill(0)
         panel.show()
-    if not any(answers):
+    if not (found or any(answers)):
         print("Nothing was saved.")
         return False
-    channels = [[NO_CHANNEL] * len(colours) for _ in range(len(panel))]
-    for output, answer in enumerate(answers):
-        if answer:
-            channels[answer[0]][answer[1]] = output
     try:  # it may have been edited meanwhile
         settings = Plan(path).settings
     except ValueError as error:
         print(error)
-        finished = False
-    settings = _rewired(settings, panel, colours, channels)
-    if finished:
-        try:
-            Plan(path, settings)
-            files.save(path, settings)
-            print(f"Saved to {path}.")
-            return True
-        except (OSError, ValueError) as error:
-            print(f"Cannot write {path} ({error}).")
+        ending = questions.QUIT
+    layout, wiring = found or ({}, full.wiring_of(panel, answers))
+    _replace(settings, "layout", dict(layout, width=panel.width, height=panel.height))
+    _replace(settings, "wiring", wiring)
+    settings.pop("example", None)
+    if ending == questions.DONE and _saved(path, settings):
+        return True
     print(f"Not saved. To use these answers, put this in {path}:")
     print(files.dumps(settings))
     return False
 
 
-def _ask_all(panel: "Panel", colours: str, answers: list) -> bool:
-    chain = panel.chain
-    level = max(chain.max_level // 4, 1)
-    chain.fill(0)
-    while len(answers) < len(chain):
-        output = len(answers)
-        chain[output] = level
-        chain.show()
-        reply = input(f"Output {output} of {len(chain)}: ").strip().lower()
-        chain[output] = 0
-        if reply in (_DONE, _QUIT):
-            return reply == _DONE
-        if reply == _BACK:
-            del answers[-1:]
-        elif reply == _NOTHING:
-            answers.append(None)
-        else:
-            try:
-                answers.append(_parse(reply, panel, colours, answers))
-            except ValueError as error:
-                print(error)
+def _replace(settings: dict, section: str, entries: dict) -> None:
+    """The answers are in the picture's own coordinates, so only the section's comments stay."""
+    old = settings.get(section) or {}
+    entries.update({key: old[key] for key in old if key not in schema.PANEL_SECTIONS[section]})
+    settings[section] = entries
+
+
+def _saved(path: str, settings: dict) -> bool:
+    try:
+        Plan(path, settings)
+        copy = files.save(path, settings)
+    except (OSError, ValueError) as error:
+        print(f"Cannot write {path} ({error}).")
+        return False
+    print(f"Saved to {path}." + (f" The old file, with its comments, is now {copy}." if copy else ""))
     return True
-
-
-def _parse(reply: str, panel: "Panel", colours: str, answers: list) -> tuple[int, int]:
-    words = reply.replace(",", " ").split()
-    letter = colours if len(colours) == 1 or not words else words.pop()[0].upper()
-    if len(words) == 1 and panel.height == 1:
-        words.append("0")
-    if len(words) != 2 or len(letter) != 1 or letter not in colours or not all(word.isdigit() for word in words):
-        raise ValueError("Give x and y" + ("." if len(colours) == 1 else f", and one of {', '.join(colours)}."))
-    x, y = int(words[0]), int(words[1])
-    if x >= panel.width or y >= panel.height:
-        raise ValueError(f"x goes up to {panel.width - 1}, and y to {panel.height - 1}.")
-    answer = (y * panel.width + x, colours.index(letter))
-    if answer in answers:
-        raise ValueError(f"Output {answers.index(answer)} was that one.")
-    return answer
-
-
-def _rewired(settings: dict, panel: "Panel", colours: str, channels: list) -> dict:
-    """The answers are in the picture's own coordinates, so they replace the whole layout and wiring."""
-    for section, entries in (
-        ("layout", {"width": panel.width, "height": panel.height}),
-        ("wiring", {"order": colours, "channels": channels}),
-    ):
-        old = settings.get(section) or {}
-        entries.update({key: old[key] for key in old if key not in schema.PANEL_SECTIONS[section]})  # comments
-        settings[section] = entries
-    settings.pop("example", None)
-    return settings
