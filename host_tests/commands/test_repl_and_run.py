@@ -24,7 +24,7 @@ EXPECTED = {  # of what each example draws or prints, where the output is no ter
 def test_the_prompt_draws_at_each_show():
     typed = "commands()\nstatus()\npanel.fill(0)\npanel[0] = 255\npanel.show()\n1 / 0\nprint(panel[0])\n"
     result = mbiled("repl", "greeting-card", typed=typed)
-    for expected in ("walk()", "16 bits, refreshed at 7629 Hz", "@@" + " " * 20 + "\n", "(0, 0, 255)"):
+    for expected in ("walk()", "16 bits, refreshed at 15257 Hz", "@@" + " " * 20 + "\n", "(0, 0, 255)"):
         assert expected in result.stdout
     assert "ZeroDivisionError" in result.stderr and result.returncode == 0
 
