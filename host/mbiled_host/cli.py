@@ -11,6 +11,7 @@ from mbiled import __version__
 from mbiled_host.errors import UserError
 
 _COMMANDS = {
+    "init": "write a first panel.json, and print what to wire",
     "simulate": "send a picture through the driver to simulated chips, and draw the LEDs",
     "check": "validate a panel.json, and print its pins, rates, current and temperature",
     "decode": "run a logic analyser's capture through the chip models",

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from mbiled.settings.build import Plan
 from mbiled_host.errors import UserError
-from mbiled_host.settings import electrics, heap
+from mbiled_host.settings import electrics, heap, pico_header
 from mbiled_host.settings.panel_file import read_panel_file
 from mbiled_host.simulator import Board
 
@@ -37,6 +37,8 @@ def _wire(plan: Plan, system_mhz: int) -> Iterator[tuple[str, str]]:
     chain, panel = plan.chain, plan.panel
     yield "Panel", f"{panel.width} x {panel.height} {panel.order} on {chain.description}"
     yield "Pins", chain.pin_summary
+    if lacking := [f"GP{gpio}" for gpio in sorted(chain.pins) if gpio not in pico_header.PIN_OF_GPIO]:
+        yield "Header", f"a Pico's header lacks {', '.join(lacking)}; some other RP2040 boards have such pins"
     if chain.gaps:
         gaps = ", ".join(f"GP{number}" for number in sorted(chain.gaps))
         yield "Gaps", f"CircuitPython also claims {gaps}, as inputs; MicroPython leaves them alone"

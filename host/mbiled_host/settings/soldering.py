@@ -1,0 +1,79 @@
+"""Which of a Pico's pins goes to which pin of the chips, in words."""
+
+from collections.abc import Iterator
+
+from mbiled.settings import schema
+from mbiled.settings.build import Plan
+from mbiled_host.settings import pico_header
+
+_CHIPS_ON_THE_PICOS_SUPPLY = 16  # its 3V3 pin is good for 300 mA, and a chip itself takes 5 to 15
+_VDD, _GROUND = "VDD of every chip", "GND of every chip, and of the LEDs' supply"
+_SHIFTER = "a level shifter (74AHCT), and SDO must be brought down to 3.3 V"
+
+
+Wire = tuple[str, int | None, str]  # the Pico's name for the pin, its number on the header, and where it goes
+
+
+def for_loose_chips(plan: Plan) -> Iterator[str]:
+    chain = plan.chain
+    at_5_volts = chain.vdd > 3.3
+    supply: Wire = ("VBUS", pico_header.VBUS_PIN, _VDD) if at_5_volts else ("3V3", pico_header.PIN_3V3, _VDD)
+    are_few = chain.chips * chain.lanes <= _CHIPS_ON_THE_PICOS_SUPPLY
+    yield from _table([*_signals(plan), *[supply] * are_few])
+    if chain.chips > 1:
+        yield f"Join each chip's SDO to the next one's SDI{', and CKO to CKI' * ('cki' in chain.pin_groups)}."
+    if not are_few:
+        yield f"Give the chips' VDD {chain.vdd:g} V from a supply of its own."
+    yield "Each R-EXT pin needs a resistor to GND, which sets the current: put its value in rext_ohms."
+    yield "The LEDs' anodes go to their own supply, and their cathodes to the outputs."
+    if at_5_volts:
+        yield f"At 5 V the chips need {_SHIFTER}."
+
+
+def for_a_made_board(plan: Plan) -> Iterator[str]:
+    yield from _table(_signals(plan))
+    yield "Power the board as its maker did, and keep any controller of its own off these signals."
+    yield f"If its chips run on 5 V, they need {_SHIFTER}."
+
+
+def _signals(plan: Plan) -> list[Wire]:
+    chain = plan.chain
+    wires = [
+        _wire(gpio, _destination(name, index, chain.lanes))
+        for name, gpios in chain.pin_groups.items()
+        for index, gpio in enumerate(gpios)
+    ]
+    spare = free_gpio(plan)
+    if "sdo" in schema.sections(chain.chip)["pins"] and "sdo" not in chain.pin_groups and spare is not None:
+        wires.append(_wire(spare, f'{_destination("sdo", 0, chain.lanes)}: add "sdo": {spare} to pins'))
+    return sorted(wires, key=lambda wire: wire[1] or 0)
+
+
+def _wire(gpio: int, destination: str) -> Wire:
+    return f"GP{gpio}", pico_header.PIN_OF_GPIO.get(gpio), destination
+
+
+def _table(wires: list[Wire]) -> Iterator[str]:
+    yield "  Pico  Header pin  Goes to"
+    for name, number, destination in [*wires, ("GND", pico_header.GROUND_PIN, _GROUND)]:
+        yield f"  {name:<5} {number or 'none':<11} {destination}"
+    yield ""
+
+
+def free_gpio(plan: Plan) -> int | None:
+    """The first on the header after the chain's clocks, which is clear of its lanes and rows."""
+    chain = plan.chain
+    first = max(gpios[0] for name, gpios in chain.pin_groups.items() if name not in ("row_pins", "enable"))
+    free = [gpio for gpio in pico_header.PIN_OF_GPIO if gpio not in chain.pins and gpio not in chain.gaps]
+    return min(free, key=lambda gpio: (gpio < first, gpio), default=None)
+
+
+def _destination(name: str, index: int, lanes: int) -> str:
+    lane = f" of lane {index}" * (lanes > 1)
+    return {
+        "sdi": f"SDI of the first chip{lane}",
+        "sdo": f"SDO of the last chip{lane}, for the self test",
+        "cki": "CKI of the first chip",
+        "row_pins": f"row pin {index}",
+        "enable": "the switch of the panel's power",
+    }.get(name, f"{name.upper()} of every chip")
