@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 from ledfx_senders.encoders import encode_adalight
 
 from mbiled import MBI5042, Panel
-from mbiled_app import streaming
+from mbiled_app import pieces, streaming
 from mbiled_app.receiver.parser import PAUSE_MS, Parser
 
 PAUSE = None
@@ -212,6 +213,52 @@ def test_fuzz_the_size_of_the_reads_changes_nothing(stream, most_bytes):
     assert parse(stream, most_bytes=most_bytes) == parse(stream)
 
 
+class Picture:
+    """What the parser needs of a Panel."""
+
+    auto_write = False
+
+    def __init__(self, pixels):
+        self.rgb, self.shown = bytearray(3 * pixels), []
+
+    def blit(self, piece, first_pixel):
+        memoryview(self.rgb)[3 * first_pixel : 3 * first_pixel + len(piece)] = piece
+
+    def __getitem__(self, index):
+        return tuple(self.rgb[3 * index : 3 * index + 3])
+
+    def show(self, last):
+        self.blit(last, (len(self.rgb) - len(last)) // 3)
+        self.shown.append(bytes(self.rgb))
+
+
+@settings(max_examples=400)
+@given(st.data(), st.sampled_from([5, 6, 9, 18, 21]), st.integers(2, 5))
+def test_fuzz_frames_taken_in_pieces_show_as_those_held_whole(data, pixels, piece_pixels):
+    good = st.builds(lambda encode, rgb: encode(rgb), encoders, pictures(pixels))
+    nested = st.builds(lambda encode, inside: encode(inside.rjust(3 * pixels)[: 3 * pixels]), encoders, junk(pixels))
+    parts = data.draw(st.lists(good | nested | junk(pixels) | st.just(PAUSE), max_size=6))
+    picture = Picture(pixels)
+    with patch.object(pieces, "MOST_PIXELS", piece_pixels):
+        parser = Parser(pixels, picture.show, picture)
+    for part in (*parts, PAUSE):
+        parser.paused() if part is PAUSE else feed(parser, part)
+    shown, counts = parse(*parts, pixels=pixels)
+    assert (picture.shown, parser.counts.cut_frames) == (shown, counts[1])
+
+
+@each_protocol
+@pytest.mark.parametrize("kept", [7, 770, 775, 5000, -1])
+def test_a_64_by_64_frame_needs_under_a_kilobyte_even_after_a_cut_one(encode, kept):
+    cut, rgb = np.random.default_rng(1).integers(0, 256, (2, 3 * 4096), np.uint8)
+    picture = Picture(4096)
+    parser = Parser(4096, picture.show, picture)
+    assert len(parser.room().obj) < 1000
+    feed(parser, encode(cut.tobytes())[:kept] + encode(rgb.tobytes()))
+    assert picture.shown == [rgb.tobytes()]
+    assert repr(parser.counts) == "frames shown: 1, garbage bytes: 0, cut frames: 1, wrong lengths: 0"
+
+
 class ScriptedLink:
     """Plays bytes, silences in seconds and exceptions, on a clock of its own that is about to wrap."""
 
@@ -276,6 +323,15 @@ def test_frames_reach_the_chips_and_idleness_blanks(rig, panel, script, auto_wri
     assert streaming.stream(panel).frames == 2
     assert link.lit == [(5000, RED), (7400, GREY), (9900, bytes(12))]
     assert link.closed and link.elapsed_ms == 9900 and not rig.violations
+
+
+@pytest.mark.parametrize("auto_write", [False, True])
+def test_a_frame_in_pieces_shows_once_and_whole(panel, script, monkeypatch, auto_write):
+    monkeypatch.setattr(pieces, "MOST_PIXELS", 1)
+    panel.auto_write = auto_write
+    link = script(adalight(bytes(range(12))), tpm2(RED)[:-1])
+    assert streaming.stream(panel, hold=True).cut_frames == 1
+    assert link.lit == [(0, bytes(range(12)))] and panel.auto_write is auto_write
 
 
 def test_hold_keeps_the_picture(panel, script):

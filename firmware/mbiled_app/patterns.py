@@ -1,9 +1,7 @@
 """Test patterns and animations, for any size of Panel."""
 
-import time
-
 from mbiled import checks
-from mbiled.ports.machine import TICKS_MASK
+from mbiled_app import clock, pieces
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,76 +14,84 @@ _FRAME_MS = 33
 
 
 def off(panel: "Panel") -> None:
-    panel.fill(0)
-    panel.show()
+    _show_colour(panel, 0)
 
 
 def bars(panel: "Panel") -> None:
     """Upright bars from the left: red, green, blue, white, yellow, cyan, magenta, grey; as many as fit."""
     count = min(panel.width, len(BAR_COLOURS))
-    _show_columns(panel, lambda x: BAR_COLOURS[x * count // panel.width])
+    _stripes(panel, panel.width, lambda x, frame: BAR_COLOURS[x * count // panel.width])(0)
 
 
 def ramp(panel: "Panel") -> None:
     """Grey, from black in the first pixel to white in the last."""
-    greys = (255 * index // (len(panel) - 1) if len(panel) > 1 else 255 for index in range(len(panel)))
-    _show(panel, bytes(grey for grey in greys for _ in range(3)))
+    last = len(panel) - 1
+    _stripes(panel, len(panel), lambda index, frame: 0x010101 * (255 * index // last if last else 255))(0)
 
 
 def rainbow(panel: "Panel", seconds: float) -> None:
-    _animate(panel, seconds, lambda frame: _show_columns(panel, lambda x: _hue(768 * x // panel.width + 12 * frame)))
+    _animate(panel, seconds, _stripes(panel, panel.width, lambda x, frame: _hue(768 * x // panel.width + 12 * frame)))
 
 
 def breathe(panel: "Panel", seconds: float) -> None:
     """A slow fade of white, which shows up steps at the dim end."""
-    _animate(
-        panel, seconds, lambda frame: _show(panel, bytes((abs((4 * frame + 255) % 510 - 255),)) * (3 * len(panel)))
-    )
+    _animate(panel, seconds, lambda frame: _show_colour(panel, 0x010101 * abs((4 * frame + 255) % 510 - 255)))
 
 
 def chase(panel: "Panel", seconds: float) -> None:
     """One white pixel moves along the rows, which shows up a wrong layout."""
+    white, black = bytearray(b"\xff\xff\xff"), bytearray(3)
 
     def draw(frame: int) -> None:
-        picture = bytearray(3 * len(panel))
-        at = 3 * (frame // 3 % len(panel))
-        picture[at : at + 3] = b"\xff\xff\xff"
-        _show(panel, picture)
+        if not frame:
+            panel.fill(0)
+        pieces.put(panel, black, (frame // 3 - 1) % len(panel))
+        pieces.put(panel, white, frame // 3 % len(panel))
+        panel.show()
 
     _animate(panel, seconds, draw)
 
 
 def _animate(panel: "Panel", seconds: float, draw: "Callable[[int], None]") -> None:
     """However it ends, by Ctrl-C too, it ends dark."""
-    left_ms = 1000 * checks.number("seconds", seconds, 0, 1_000_000)
+    left_ms = round(1000 * checks.number("seconds", seconds, 0, 1_000_000))
     frame = 0
     try:
         while left_ms > 0:
-            began_ms = _ticks_ms()
+            began_ms = clock.ticks_ms()
             draw(frame)
-            time.sleep(max(0, _FRAME_MS - ((_ticks_ms() - began_ms) & TICKS_MASK)) / 1000)
-            left_ms -= (_ticks_ms() - began_ms) & TICKS_MASK
+            clock.sleep_ms(_FRAME_MS - clock.between_ms(began_ms, clock.ticks_ms()))
+            left_ms -= clock.between_ms(began_ms, clock.ticks_ms())
             frame += 1
     finally:
         off(panel)
 
 
-def _ticks_ms() -> int:
-    return time.ticks_ms() if hasattr(time, "ticks_ms") else time.monotonic_ns() // 1_000_000
+def _stripes(panel: "Panel", period: int, colour_of: "Callable[[int, int], int]") -> "Callable[[int], None]":
+    """A function that shows a frame of a picture that repeats every `period` pixels."""
+    piece, firsts = pieces.cover(period)
+
+    def draw(frame: int) -> None:
+        for first in firsts:
+            for index in range(len(piece) // 3):
+                colour = colour_of(first + index, frame)
+                piece[3 * index] = colour >> 16
+                piece[3 * index + 1] = colour >> 8 & 255
+                piece[3 * index + 2] = colour & 255
+            for repeat in range(len(panel) // period):
+                pieces.put(panel, piece, repeat * period + first)
+        panel.show()
+
+    return draw
 
 
-def _show_columns(panel: "Panel", colour_of: "Callable[[int], int]") -> None:
-    _show(panel, b"".join(colour_of(x).to_bytes(3, "big") for x in range(panel.width)) * panel.height)
-
-
-def _show(panel: "Panel", picture: "bytes | bytearray") -> None:
-    panel.blit(picture)
+def _show_colour(panel: "Panel", colour: int) -> None:
+    panel.fill(colour)
     if not panel.auto_write:
         panel.show()
 
 
 def _hue(angle: int) -> int:
     """768 steps go from red through green and blue back to red."""
-    third, rising = divmod(angle % 768, 256)
-    pair = (255 - rising) << 16 | rising << 8
-    return (pair >> 8 * third | pair << 24 - 8 * third) & 0xFFFFFF
+    third, rising = angle % 768 >> 8, angle & 255
+    return (255 - rising) << 16 - 8 * third | rising << (32 - 8 * third) % 24

@@ -3,7 +3,7 @@
 import sys
 
 from mbiled import checks
-from mbiled.ports.machine import TICKS_MASK
+from mbiled_app import clock
 from mbiled_app.receiver.parser import Parser
 
 TYPE_CHECKING = False
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
     from mbiled.panel import Panel
     from mbiled_app.receiver.counts import Counts
+    from mbiled_app.show import Player
 
 _LONGEST_S = 86_400
 
@@ -24,9 +25,9 @@ def stream(panel: "Panel", idle_s: float = 2.5, hold: bool = False, wait_s: floa
     return _Receiver(panel, idle_s, hold).run(_milliseconds("wait_s", wait_s))
 
 
-def serve(panel: "Panel", idle_s: float = 2.5, hold: bool = False) -> None:
-    """As `stream`, but for one sender after another, until Ctrl-C."""
-    _Receiver(panel, idle_s, hold).run(None)
+def serve(panel: "Panel", idle_s: float = 2.5, hold: bool = False, player: "Player | None" = None) -> None:
+    """As `stream`, but for one sender after another, until Ctrl-C. A `player` has the panel while no sender does."""
+    _Receiver(panel, idle_s, hold, player).run(None)
 
 
 def open_link() -> "Any":
@@ -45,14 +46,16 @@ def open_link() -> "Any":
 
 
 class _Receiver:
-    def __init__(self, panel: "Panel", idle_s: float, hold: bool) -> None:
+    def __init__(self, panel: "Panel", idle_s: float, hold: bool, player: "Player | None" = None) -> None:
         if not hasattr(panel, "blit"):
             raise checks.refusal("panel", panel, "a Panel", TypeError)
-        panel.chain.require_running()
+        if not panel.chain.running:
+            raise ValueError("the panel has been stopped; make a new one")
         self._panel = panel
         self._idle_ms = _milliseconds("idle_s", idle_s)
         self._hold = checks.flag("hold", hold)
-        self._parser = Parser(len(panel), self._show)
+        self._parser = Parser(len(panel), self._show, panel)
+        self._player = player
         self._to_blank = False
 
     def run(self, wait_ms: int | None) -> "Counts":
@@ -74,8 +77,12 @@ class _Receiver:
         parser, counts = self._parser, self._parser.counts
         byte_ms = frame_ms = link.ticks_ms()
         frames = 0
+        player = self._player  # None while a sender has the panel
         while True:
-            count = link.readinto(parser.room(), parser.patience_ms)
+            patience_ms = parser.patience_ms
+            if player:
+                patience_ms = min(patience_ms, max(1, player.advance()))
+            count = link.readinto(parser.room(), patience_ms)
             if count:
                 parser.received(count)
             else:
@@ -83,19 +90,28 @@ class _Receiver:
             now_ms = link.ticks_ms()
             if counts.frames != frames:
                 frames, frame_ms = counts.frames, now_ms
-            elif (now_ms - frame_ms) & TICKS_MASK >= self._idle_ms:
+            elif clock.between_ms(frame_ms, now_ms) >= self._idle_ms:
                 self._blank()
             # Only silence ends it: a sender of bad frames would otherwise be left typing at the prompt.
             if count:
-                byte_ms = now_ms
-            elif wait_ms is not None:
+                byte_ms, player = now_ms, None
+            elif wait_ms is None:
+                is_idle = clock.between_ms(byte_ms, now_ms) >= self._idle_ms and not (self._hold and frames)
+                if is_idle and self._player and not player:
+                    player = self._player
+                    player.rewind()
+            else:
                 had_sender = counts.frames or counts.cut_frames or counts.wrong_lengths
-                if (now_ms - byte_ms) & TICKS_MASK >= (self._idle_ms if had_sender else wait_ms):
+                if clock.between_ms(byte_ms, now_ms) >= (self._idle_ms if had_sender else wait_ms):
                     return
 
     def _show(self, pixels: memoryview) -> None:
         self._to_blank = not self._hold
-        self._panel.blit(pixels)
+        earlier_pixels = len(self._panel) - len(pixels) // 3  # the parser has put them there
+        if earlier_pixels:
+            self._panel.blit(pixels, earlier_pixels)
+        else:
+            self._panel.blit(pixels)
         if not self._panel.auto_write:
             self._panel.show()
 

@@ -4,13 +4,19 @@
     TPM2       0xC9, 0xDA, bytes (high, low), RGB..., 0x36
 
 Neither has a checksum over the pixels, so a cut frame that runs into the next one is known by the header inside it.
+
+A frame that is longer than a piece is not held whole. Its pixels move into the panel's picture as they come, and are
+read back from there in the rare case that the next frame began among them.
 """
 
+from mbiled_app import pieces
 from mbiled_app.receiver.counts import Counts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+
+    from mbiled.panel import Panel
 
 PAUSE_MS = 100  # no sender stops for this long inside a frame
 _GLANCE_MS = 10  # the rest of a header follows its first byte sooner than this
@@ -20,41 +26,42 @@ _ADALIGHT_HEADER_BYTES = 6  # the longer header
 _TPM2 = b"\xc9\xda"
 _TPM2_HEADER_BYTES = 4
 _TPM2_END = 0x36
+_FEWEST_LAST_PIXELS = 3  # they let a header that begins in a piece be seen whole
+_KEPT_VIEWS = 16
 
 
 class Parser:
     """Read into `room()`, then call `received(count)`, or `paused()` if nothing came for `patience_ms`.
 
     The room never reaches past the first byte at which a frame could be shown, so a read may wait to fill it.
-    `show` gets a view that is valid only during the call.
+    `show` gets a view that is valid only during the call. With a `panel`, it may hold only the frame's last pixels.
     """
 
-    def __init__(self, pixels: int, show: "Callable[[memoryview], object]") -> None:
+    def __init__(self, pixels: int, show: "Callable[[memoryview], object]", panel: "Panel | None" = None) -> None:
         self.counts = Counts()
         self.patience_ms = PAUSE_MS
         self._pixels = pixels
         self._show = show
-        size = 3 * pixels
-        self._tpm2_header = _TPM2 + bytes((size >> 8 & 255, size & 255))
-        self._tpm2_bytes = _TPM2_HEADER_BYTES + size + 1  # the shorter frame, by one
-        self._adalight_bytes = _ADALIGHT_HEADER_BYTES + size
-        self._buffer = bytearray(self._adalight_bytes + _ADALIGHT_HEADER_BYTES)
+        self._panel = panel
+        self._tpm2_header = _TPM2 + bytes((3 * pixels >> 8 & 255, 3 * pixels & 255))
+        self._piece_bytes = piece_bytes = 3 * pieces.MOST_PIXELS
+        self._pieces = 0 if panel is None else max(0, pixels - _FEWEST_LAST_PIXELS) // pieces.MOST_PIXELS
+        self._moved_pieces = 0  # of the frame at the front of the buffer, whose header stays there
+        self._moved_a_header = False
+        # The next two are a frame's length in the buffer, once its pieces have been moved out.
+        last_bytes = 3 * pixels - self._pieces * piece_bytes
+        self._tpm2_bytes = _TPM2_HEADER_BYTES + last_bytes + 1  # the shorter frame, by one
+        self._adalight_bytes = _ADALIGHT_HEADER_BYTES + last_bytes
+        self._first_bytes = 2 * _ADALIGHT_HEADER_BYTES + piece_bytes if self._pieces else self._tpm2_bytes
+        self._buffer = bytearray(max(self._first_bytes, self._adalight_bytes + _ADALIGHT_HEADER_BYTES))
         self._filled = 0
-        self._needed = self._tpm2_bytes  # nothing can be decided until this much is filled
+        self._needed = self._first_bytes  # nothing can be decided until this much is filled
         self._excused = 0  # how many of the next bytes belong to a bad frame that is already counted
-        # Each slice is an allocation, so those of an undisturbed stream are made once.
-        self._view = view = memoryview(self._buffer)
-        self._first_room = view[: self._tpm2_bytes]
-        self._last_room = view[self._tpm2_bytes : self._adalight_bytes]
-        self._tpm2_pixels = view[_TPM2_HEADER_BYTES : self._tpm2_bytes - 1]
-        self._adalight_pixels = view[_ADALIGHT_HEADER_BYTES : self._adalight_bytes]
+        self._view = memoryview(self._buffer)
+        self._views: dict[int, memoryview] = {}
 
     def room(self) -> memoryview:
-        if not self._filled:
-            return self._first_room
-        if self._filled == self._tpm2_bytes and self._needed == self._adalight_bytes:
-            return self._last_room
-        return self._view[self._filled : self._needed]
+        return self._part(self._filled, self._needed)
 
     def received(self, count: int) -> None:
         self._filled += count
@@ -75,22 +82,34 @@ class Parser:
             # The last few bytes may yet turn out to begin a header.
             self._skip(self._next_header(1, self._filled if paused else self._filled - _ADALIGHT_HEADER_BYTES + 1))
         elif buffer[0] == _TPM2[0]:
-            self._take_frame(self._tpm2_pixels, self._tpm2_bytes, paused)
+            self._take_frame(_TPM2_HEADER_BYTES, self._tpm2_bytes, paused)
         else:
             pixels = (buffer[3] << 8 | buffer[4]) + 1
             if 0 <= pixels - self._pixels <= 1:
-                self._take_frame(self._adalight_pixels, self._adalight_bytes, paused)
+                self._take_frame(_ADALIGHT_HEADER_BYTES, self._adalight_bytes, paused)
             else:
                 self._count_wrong_length(pixels)
-                self._pass_over(_ADALIGHT_HEADER_BYTES + 3 * pixels)
+                # A bad frame's length is not to be trusted, so the search for a header goes on inside it.
+                self._excused = _ADALIGHT_HEADER_BYTES + 3 * pixels
+                self._skip(1)
 
-    def _take_frame(self, pixels: memoryview, end: int, paused: bool) -> None:
-        if self._filled < end and not paused:
-            self._needed = end
+    def _take_frame(self, start: int, end: int, paused: bool) -> None:
+        """The pixels begin at `start`."""
+        has_pieces = self._moved_pieces < self._pieces
+        needed = self._first_bytes if has_pieces else end
+        if self._filled < needed:
+            if paused:
+                self._give_up(start, end)
+            else:
+                self._needed = needed
             return
-        whole = self._filled >= end and (end != self._tpm2_bytes or self._buffer[end - 1] == _TPM2_END)
+        if has_pieces:
+            self._move_piece(start, end)
+            return
+        is_tpm2 = start == _TPM2_HEADER_BYTES
+        whole = not is_tpm2 or self._buffer[end - 1] == _TPM2_END
         if whole:
-            holds_header = self._next_header(1, end) < end
+            holds_header = self._moved_a_header or self._next_header(start if self._pieces else 1, end) < end
             can_look_on = not paused and self._filled < end + _ADALIGHT_HEADER_BYTES
             if can_look_on and (holds_header or self._ends_like_a_header(end)):
                 self._needed = end + _ADALIGHT_HEADER_BYTES
@@ -100,13 +119,59 @@ class Parser:
             # Pixels may look like a header. They were pixels if silence or another header follows the frame.
             whole = not holds_header or self._filled == end or self._next_header(end, end + 1) == end
         if whole:
-            self._show(pixels)
+            self._show(self._part(start, end - is_tpm2))
             self.counts.frames += 1
             self._excused = 0
             self._drop(end)
         else:
-            self.counts.cut_frames += 1
-            self._pass_over(end)
+            self._give_up(start, end)
+
+    def _move_piece(self, start: int, end: int) -> None:
+        assert self._panel is not None
+        buffer, stop = self._buffer, start + self._piece_bytes
+        if self._next_header(start if self._moved_pieces else 1, stop) < stop:
+            self._moved_a_header = True
+        pieces.put(self._panel, self._part(start, stop), self._moved_pieces * self._piece_bytes // 3)
+        self._moved_pieces += 1
+        self._filled -= self._piece_bytes
+        for at in range(start, self._filled):
+            buffer[at] = buffer[at + self._piece_bytes]
+        self._needed = self._first_bytes if self._moved_pieces < self._pieces else end
+
+    def _give_up(self, start: int, end: int) -> None:
+        """The frame was cut. If another may have begun inside it, all but its first byte is received again."""
+        self.counts.cut_frames += 1
+        moved_pixels = self._moved_pieces * self._piece_bytes // 3
+        self._excused = end + self._pieces * self._piece_bytes
+        if not moved_pixels:
+            self._skip(1)
+        elif not self._moved_a_header:
+            self._excused -= 3 * moved_pixels
+            self._skip(start)
+        else:
+            assert self._panel is not None
+            held = bytes(self._view[: self._filled])
+            self._excused -= 1
+            self._drop(self._filled)
+            self._receive_again(held[1:start])
+            for index in range(moved_pixels):  # the next frame's pieces only overwrite what has been read
+                self._receive_again(self._panel[index][:3])
+            self._receive_again(held[start:])
+
+    def _receive_again(self, values: "bytes | tuple") -> None:
+        for value in values:
+            self._buffer[self._filled] = value
+            self.received(1)
+
+    def _part(self, start: int, stop: int) -> memoryview:
+        """Each slice is an allocation, so the few of an undisturbed stream are kept."""
+        key = start * len(self._buffer) + stop
+        view = self._views.get(key)
+        if view is None:
+            if len(self._views) >= _KEPT_VIEWS:
+                self._views.clear()
+            view = self._views[key] = self._view[start:stop]
+        return view
 
     def _next_header(self, start: int, stop: int) -> int:
         """Where the first whole header begins, from `start` and before `stop`; otherwise `stop`.
@@ -136,11 +201,6 @@ class Parser:
             or buffer.find(_TPM2, end - _TPM2_HEADER_BYTES + 1, end) >= 0
         )
 
-    def _pass_over(self, frame_bytes: int) -> None:
-        """A bad frame's length is not to be trusted, so the search for a header goes on inside it."""
-        self._excused = frame_bytes
-        self._skip(1)
-
     def _skip(self, count: int) -> None:
         """Drop bytes at which no frame for this panel begins, and count what they were."""
         buffer, at = self._buffer, self._excused
@@ -167,4 +227,5 @@ class Parser:
         if left:
             self._view[:left] = self._view[count : self._filled]
         self._filled = left
-        self._needed = self._tpm2_bytes
+        self._needed = self._first_bytes
+        self._moved_pieces, self._moved_a_header = 0, False
