@@ -18,6 +18,7 @@ _COMMANDS = {
     "repl": "a Python prompt with a simulated panel",
     "run": "run a board script on a simulated panel",
     "deploy": "copy the library, the firmware and panel.json to a board",
+    "image": "make one .uf2 file with MicroPython, mbiled and your files, to drag onto a bare board",
     "play": "stream a picture or GIF to a board",
 }
 

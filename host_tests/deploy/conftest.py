@@ -8,6 +8,8 @@ import serial.tools.list_ports
 from adafruit_board_toolkit import circuitpython_serial
 from serial.tools.list_ports_common import ListPortInfo
 
+from mbiled_host.cli import main
+
 
 class FakePc:
     def __init__(self, folder):
@@ -51,3 +53,16 @@ def files_in():
     return lambda root: {
         path.relative_to(root).as_posix(): path.read_bytes() for path in root.rglob("*") if path.is_file()
     }
+
+
+@pytest.fixture
+def deploy(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, fails=False):
+        status = main(["deploy", *map(str, arguments)])
+        output, errors = capsys.readouterr()
+        assert (status, errors.count("\n")) == ((1, 1) if fails else (0, 0)), errors
+        return errors if fails else output
+
+    return run

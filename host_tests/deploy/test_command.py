@@ -9,24 +9,10 @@ import pytest
 
 from emulated import require_image
 from mbiled_host import paths
-from mbiled_host.cli import main
 from mbiled_host.deploy.drive_board import DriveBoard
 from mbiled_host.deploy.payload import library_sources
 
 EXAMPLE = paths.FIRMWARE / "panel.json"
-
-
-@pytest.fixture
-def deploy(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, fails=False):
-        status = main(["deploy", *map(str, arguments)])
-        output, errors = capsys.readouterr()
-        assert (status, errors.count("\n")) == ((1, 1) if fails else (0, 0)), errors
-        return errors if fails else output
-
-    return run
 
 
 def test_from_a_fresh_drive_to_nothing_left_to_do(pc, deploy, files_in):

@@ -1,23 +1,22 @@
-"""`mbiled deploy`: copies the library, the firmware and panel.json to a board."""
+"""`mbiled deploy`: copies the library, the firmware, panel.json and any program or show to a board."""
 
 import argparse
 import contextlib
 import errno
-import os
 import re
 import time
 from pathlib import Path
 
 from tqdm import tqdm
 
-from mbiled_host import paths
+from mbiled_host.commands import board_contents
+from mbiled_host.commands.board_contents import Contents
 from mbiled_host.deploy import discovery, uf2
 from mbiled_host.deploy.board import Board
 from mbiled_host.deploy.install import install
-from mbiled_host.deploy.payload import PANEL_FILE, Settings, build_payload, read_settings
+from mbiled_host.deploy.payload import PANEL_FILE
 from mbiled_host.deploy.plan import Plan, check_space, make_plan
 from mbiled_host.errors import UserError
-from mbiled_host.settings.panel_file import read_panel_file
 
 _REPLACEABLE = ("main.py", "code.py", "boot.py", PANEL_FILE)
 _FIRST_START_S = 60.0  # a new runtime formats its flash, and then the PC has to mount it
@@ -25,12 +24,7 @@ _TERMINAL_CODES = re.compile(r"\x1b\].*?\x1b\\|\x1b\[[\d;]*\w|[\x00-\x09\x0b-\x1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "panel",
-        nargs="?",
-        metavar="PANEL",
-        help="a panel.json or the name of a shipped panel (default: ./panel.json, else the board's, else an example)",
-    )
+    board_contents.add_arguments(parser, "./panel.json, else the board's, else an example")
     parser.add_argument("--port", help="the serial port, in any form that `mpremote connect` takes")
     parser.add_argument("--drive", type=Path, help="the CIRCUITPY drive or, with --uf2, the BOOTSEL drive")
     parser.add_argument("--uf2", type=Path, metavar="FILE", help="first flash this runtime to a board in BOOTSEL mode")
@@ -42,27 +36,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help=f"back up and replace your own {', '.join(_REPLACEABLE)} or all; may be repeated",
     )
+    parser.add_argument("--no-show", action="store_true", help="remove the stored picture or text")
     parser.add_argument("--dry-run", action="store_true", help="print what would change, and write nothing")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings = _read_settings(arguments.panel)
+    contents = board_contents.read(arguments)
     board = _flash_and_connect(arguments) if arguments.uf2 else discovery.connect(arguments.port, arguments.drive)
     if board is None:
         return
     with contextlib.closing(board):
         try:
-            _deploy(board, settings, arguments)
+            _deploy(board, contents, arguments)
         except OSError as error:
             raise UserError(_explain(board, error)) from None
-
-
-def _read_settings(name: str | None) -> Settings:
-    is_example = name is None and not os.path.lexists(PANEL_FILE)
-    if name is None:
-        name = str(paths.FIRMWARE / PANEL_FILE) if is_example else PANEL_FILE
-    panel_file = read_panel_file(name)
-    return read_settings(panel_file.path, panel_file.side_files, is_example)
 
 
 def _flash_and_connect(arguments: argparse.Namespace) -> Board | None:
@@ -105,12 +92,12 @@ def _connect_if_flashed(image: uf2.Uf2, arguments: argparse.Namespace) -> Board:
     return board
 
 
-def _deploy(board: Board, settings: Settings, arguments: argparse.Namespace) -> None:
+def _deploy(board: Board, contents: Contents, arguments: argparse.Namespace) -> None:
     print(f"{board.location}: {board.runtime} on {board.runtime.machine}", flush=True)
     replace = _REPLACEABLE if "all" in arguments.replace else arguments.replace
-    plan = make_plan(board, build_payload(board.runtime, settings), replace)
+    plan = make_plan(board, contents.payload(board.runtime), replace)
     check_space(board, plan)
-    _print_plan(plan)
+    _print_plan(plan, contents)
     counts = f"{len(plan.writes)} files, removed {len(plan.removals)}, left {len(plan.unchanged)} unchanged"
     if arguments.dry_run:
         print(f"Dry run: would have copied {counts}.")
@@ -118,7 +105,7 @@ def _deploy(board: Board, settings: Settings, arguments: argparse.Namespace) -> 
     with _progress_bar(sum(map(len, plan.writes.values()))) as bar:
         install(board, plan, bar.update)
     print(f"Copied and verified {counts}.")
-    if settings.is_example and PANEL_FILE in plan.writes:
+    if contents.settings.is_example and PANEL_FILE in plan.writes:
         print(f"{PANEL_FILE} is an example; to use your own: mbiled deploy PANEL")
     print("Restarting.", flush=True)
     for line in _TERMINAL_CODES.sub("", board.restart()).strip().splitlines():
@@ -127,10 +114,11 @@ def _deploy(board: Board, settings: Settings, arguments: argparse.Namespace) -> 
         print("boot.py takes effect at the next power-up: eject the drive, then reset or replug the board.")
 
 
-def _print_plan(plan: Plan) -> None:
+def _print_plan(plan: Plan, contents: Contents) -> None:
     lines = [f"back up {path} as {backup}" for path, backup in plan.backups.items()]
-    lines += [f"remove {path}" for path in plan.removals]
-    lines += [f"copy {path}" for path in plan.writes]
+    lines += [f"remove {path}" for path in plan.removals if path not in plan.writes]
+    origins = dict.fromkeys(("main.py", "code.py"), f"{contents.program.name} as ") if contents.program else {}
+    lines += [f"copy {origins.get(path, '')}{path}" for path in plan.writes]
     for line in lines + plan.notes:
         print(f"  {line}", flush=True)
 

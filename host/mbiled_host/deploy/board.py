@@ -32,6 +32,9 @@ class Board(Protocol):
     def look_up(self, paths: Iterable[str]) -> dict[str, Entry]:
         """Those of the paths that exist."""
 
+    def walk(self, folder: str) -> list[str]:
+        """The files and folders inside, at any depth; none if it is no folder."""
+
     def read(self, path: str) -> bytes: ...
 
     def write(self, path: str, content: bytes, on_progress: Callable[[int], object]) -> None:

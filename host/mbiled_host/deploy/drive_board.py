@@ -31,6 +31,9 @@ class DriveBoard:
                 found[path] = Entry(len(content), digest(content))
         return found
 
+    def walk(self, folder: str) -> list[str]:
+        return [path.relative_to(self._root).as_posix() for path in (self._root / folder).rglob("*")]
+
     def read(self, path: str) -> bytes:
         return (self._root / path).read_bytes()
 

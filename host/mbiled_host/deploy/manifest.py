@@ -6,6 +6,9 @@ from mbiled_host.deploy.payload import stays_on_board
 
 MANIFEST = ".mbiled-deploy.json"
 
+# Before the digest of a user's program. That is replaced by another program, but not by a deploy that names none.
+PROGRAM_MARK = "program:"
+
 Manifest = dict[str, list[str]]
 
 

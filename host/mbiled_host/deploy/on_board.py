@@ -24,6 +24,21 @@ def entry(path: str, digest_bytes: int) -> "tuple[int, str] | None":
     return status[6], binascii.hexlify(sha.digest()[:digest_bytes]).decode()
 
 
+def walk(folder: str) -> "list[str]":
+    found = []
+    if _is_folder(folder):
+        for name in os.listdir(folder):
+            found += [folder + "/" + name] + walk(folder + "/" + name)  # noqa: RUF005
+    return found
+
+
+def _is_folder(path: str) -> bool:
+    try:
+        return bool(os.stat(path)[0] & _FOLDER)
+    except OSError:
+        return False
+
+
 def read(path: str, offset: int, count: int) -> bytes:
     with open(path, "rb") as file:
         file.seek(offset)

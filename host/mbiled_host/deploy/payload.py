@@ -1,16 +1,19 @@
 """The files that belong on a board, by their paths there."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from mbiled_host import paths
 from mbiled_host.deploy.precompile import precompile
+from mbiled_host.deploy.program import Program
 from mbiled_host.deploy.runtime import CIRCUITPYTHON, MICROPYTHON, Runtime
 from mbiled_host.errors import UserError
+from mbiled_host.settings.panel_file import PanelFile
 
 PANEL_FILE = "panel.json"
+SHOW_FILE = "mbiled-show.bin"
 START_FILES = {MICROPYTHON: ("main.py",), CIRCUITPYTHON: ("boot.py", "code.py")}
 LIBRARY_FOLDERS = ("lib/mbiled/", "lib/mbiled_app/")
 
@@ -23,6 +26,7 @@ _NOT_IN_FAT_NAMES = re.compile(r'[\x00-\x1f\\:*?"<>|]')
 class Settings:
     files: dict[str, bytes]  # panel.json comes last, so that it never names a file that is not there yet
     is_example: bool  # the user chose none, so any panel.json on the board is better
+    size: tuple[int, int] | None = None  # the panel's width and height
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,9 @@ class Payload:
     sources: dict[str, bytes]  # the .py of each .mpy in `library`
     settings: Settings
     start_files: dict[str, bytes]
+    program: Program | None = None  # in place of main.py or code.py
+    show: Callable[[int, int], bytes] | None = None  # makes the file for a width and a height
+    removes_show: bool = False
 
 
 def library_sources() -> dict[str, Path]:
@@ -46,11 +53,17 @@ def read_settings(panel_path: Path, side_files: Iterable[str], is_example: bool)
     for name in side_files:
         path = PurePosixPath(name).as_posix()
         # FAT ignores case. Code and hidden names are refused because the deploy itself uses them.
-        is_taken = re.search(r"^(lib/|\.|panel\.json$)|\.m?py$", path, re.IGNORECASE)
+        is_taken = re.search(r"^(lib/|\.|panel\.json$|mbiled-show\.bin$)|\.m?py$", path, re.IGNORECASE)
         if is_taken or not stays_on_board(path):
             raise UserError(f"{panel_path} names {name!r}, which cannot go on a board; use a plain name beside it")
         files[path] = _read(panel_path.parent / path)
     return Settings(files | {PANEL_FILE: _read(panel_path)}, is_example)
+
+
+def settings_of(panel_file: PanelFile, is_example: bool = False) -> Settings:
+    values = panel_file.plan.values
+    files = read_settings(panel_file.path, panel_file.side_files, is_example).files
+    return Settings(files, is_example, (values["width"], values.get("height", 1)))
 
 
 def build_payload(runtime: Runtime, settings: Settings) -> Payload:

@@ -9,6 +9,15 @@ import mpy_cross
 from mbiled_host.deploy.runtime import MICROPYTHON, Runtime
 from mbiled_host.errors import UserError
 
+# From MicroPython 1.23 to this, which is the version of mpy-cross in use, the .mpy format is 6.3.
+_NEWEST_KNOWN = (1, 29)
+MPY = {"RP2040": 0x1306, "RP2350": 0x1F06, "RISCV": 0x2F06}
+
+
+def expected_mpy(runtime: Runtime) -> int:
+    """sys.implementation._mpy of a MicroPython that is not running and cannot be asked; 0 if that is not known."""
+    return MPY["RISCV" if runtime.is_riscv else runtime.chip] if runtime.version[:2] <= _NEWEST_KNOWN else 0
+
 
 def precompile(source: Path, name: str, runtime: Runtime) -> bytes | None:
     """The .mpy of a module, or None where the board could not load it. Tracebacks will call the file `name`."""

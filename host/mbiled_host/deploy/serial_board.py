@@ -14,7 +14,7 @@ _PATHS_PER_CALL = 16
 _START_UP_S = 2.0
 
 # While WebREPL is connected the library cannot hear a soft reset, which would leave a row lit for the whole copy.
-_SWITCH_PANEL_OFF = "try:\n import sys\n sys.modules['mbiled.chips.claims'].release_all()\nexcept Exception:\n pass"
+_SWITCH_PANEL_OFF = "try:\n import sys\n sys.modules['mbiled'].release_all()\nexcept Exception:\n pass"
 
 
 def ask_runtime(repl: Repl) -> Runtime:
@@ -46,6 +46,9 @@ class SerialBoard:
             batch = ["/" + path for path in paths[start : start + _PATHS_PER_CALL]]
             found += self._repl.evaluate(f"[entry(path, {DIGEST_BYTES}) for path in {batch!a}]")
         return {path: Entry(*entry) for path, entry in zip(paths, found, strict=True) if entry}
+
+    def walk(self, folder: str) -> list[str]:
+        return [path.removeprefix("/") for path in self._repl.evaluate(f"walk({'/' + folder!a})")]
 
     def read(self, path: str) -> bytes:
         content = b""

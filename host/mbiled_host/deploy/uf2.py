@@ -1,21 +1,27 @@
-"""Checks a UF2 file, and flashes it through the drive of a board in BOOTSEL mode."""
+"""Checks a UF2 file, adds to it, and flashes it through the drive of a board in BOOTSEL mode."""
 
 import os
 import struct
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from mbiled_host.deploy import drives
 from mbiled_host.deploy.runtime import Runtime, from_banner
 from mbiled_host.errors import UserError
 
+FLASH_START = 0x1000_0000
+FLASH_BYTES = 16 << 20  # at most
+SECTOR_BYTES = 4096
+
 # Three magic numbers, flags, address, payload size, block number, block count, family, payload.
 _BLOCK = struct.Struct("<8I476sI")
 _MAGIC = (0x0A324655, 0x9E5D5157, 0x0AB16F30)
 _HAS_FAMILY = 0x2000
 _CHIPS = {0xE48BFF56: "RP2040", 0xE48BFF59: "RP2350", 0xE48BFF5A: "RP2350"}
+_RISCV_FAMILY = 0xE48BFF5A
+_PAGE_BYTES = 256
 _MAX_BYTES = 32 << 20  # 16 MiB of flash, at 256 bytes a block
 _PIECE_BYTES = 64 << 10
 _REBOOT_S = 15.0
@@ -26,6 +32,38 @@ class Uf2:
     path: Path
     content: bytes
     runtime: Runtime
+    family: int = 0
+    pages: dict[int, bytes] = field(default_factory=dict)  # by address
+
+    @property
+    def is_riscv(self) -> bool:
+        return self.family == _RISCV_FAMILY
+
+    def flash(self) -> bytes:
+        """What it writes to flash, from FLASH_START on."""
+        flash = bytearray()
+        for address, page in sorted(self.pages.items()):
+            if 0 <= address - FLASH_START < FLASH_BYTES:
+                flash += b"\xff" * (address - FLASH_START - len(flash)) + page
+        return bytes(flash)
+
+    def with_sectors(self, added: dict[int, bytes]) -> bytes:
+        """The file, with more sectors of flash at the given addresses.
+
+        Every sector is written whole: the RP2040's boot ROM counts blocks to know when to erase (erratum E14).
+        """
+        flash = self.flash()
+        own = {FLASH_START + at: flash[at : at + SECTOR_BYTES] for at in range(0, len(flash), SECTOR_BYTES)}
+        pages = [
+            (address + at, sector[at : at + _PAGE_BYTES].ljust(_PAGE_BYTES, b"\xff"))
+            for address, sector in sorted((own | added).items())
+            for at in range(0, SECTOR_BYTES, _PAGE_BYTES)
+        ]
+        blocks = [_BLOCK.pack(*block) for block in _BLOCK.iter_unpack(self.content) if block[7] != self.family]
+        for number, (address, page) in enumerate(pages):
+            header = (_HAS_FAMILY, address, _PAGE_BYTES, number, len(pages), self.family)
+            blocks.append(_BLOCK.pack(*_MAGIC[:2], *header, page, _MAGIC[2]))
+        return b"".join(blocks)
 
 
 def read_uf2(path: Path) -> Uf2:
@@ -43,14 +81,14 @@ def read_uf2(path: Path) -> Uf2:
     if len(content) % _BLOCK.size:
         raise damaged
 
-    chip, expected_count, payloads = None, 0, {}
-    for first, second, flags, _, size, number, count, family, payload, last in _BLOCK.iter_unpack(content):
+    chip, own_family, expected_count, payloads, pages = None, 0, 0, {}, {}
+    for first, second, flags, address, size, number, count, family, payload, last in _BLOCK.iter_unpack(content):
         if (first, second, last) != _MAGIC:
             raise damaged
         # RP2350 images begin with a lone block of another family, which works round erratum E10.
         if flags & _HAS_FAMILY and family in _CHIPS and chip in (None, _CHIPS[family]):
-            chip, expected_count = _CHIPS[family], count
-            payloads[number] = payload[:size]
+            chip, own_family, expected_count = _CHIPS[family], family, count
+            payloads[number] = pages[address] = payload[:size]
     if chip is None:
         raise UserError(f"{path} is not for an RP2040 or RP2350")
     if len(payloads) != expected_count:
@@ -60,7 +98,7 @@ def read_uf2(path: Path) -> Uf2:
     if runtime is None:
         raise UserError(f"{path} holds neither MicroPython nor CircuitPython")
     runtime.check_supported()
-    return Uf2(path, content, runtime)
+    return Uf2(path, content, runtime, own_family, pages)
 
 
 def choose_bootloader(uf2: Uf2, named_drive: Path | None) -> drives.BootloaderDrive | None:

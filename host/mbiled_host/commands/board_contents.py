@@ -1,0 +1,76 @@
+"""The arguments by which deploy and image are told what to put on a board."""
+
+import argparse
+import dataclasses
+import functools
+import os
+from pathlib import Path
+
+from mbiled_host import paths
+from mbiled_host.commands import show_options
+from mbiled_host.deploy.payload import PANEL_FILE, Payload, Settings, build_payload, settings_of
+from mbiled_host.deploy.program import Program, read_program
+from mbiled_host.deploy.runtime import Runtime
+from mbiled_host.errors import UserError
+from mbiled_host.pictures import shows
+from mbiled_host.settings.panel_file import read_panel_file
+
+_PICTURE_SUFFIXES = (".png", ".apng", ".gif", ".jpg", ".jpeg", ".webp", ".avif", ".bmp", ".tif", ".tiff", ".ico")
+_MISPLACED = dict.fromkeys(_PICTURE_SUFFIXES, "a picture; put --show before it") | {
+    ".uf2": "a runtime; put --uf2 before it",
+    ".mpy": "a compiled module, which a board cannot start; name its .py",
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Contents:
+    settings: Settings
+    program: Program | None
+    show: shows.Show | None
+    removes_show: bool
+
+    def payload(self, runtime: Runtime) -> Payload:
+        return dataclasses.replace(
+            build_payload(runtime, self.settings),
+            program=self.program,
+            show=functools.partial(shows.encode, self.show) if self.show else None,
+            removes_show=self.removes_show,
+        )
+
+
+def add_arguments(parser: argparse.ArgumentParser, default_panel: str) -> None:
+    parser.add_argument(
+        "panel", nargs="?", metavar="PANEL", help=f"a panel.json or a shipped panel (default: {default_panel})"
+    )
+    parser.add_argument("program", nargs="?", metavar="PROGRAM.py", help="your program, to run at power-up")
+    parser.add_argument("--show", metavar="FILE", help=f"to play from power-up: {show_options.PICTURE_HELP}")
+    show_options.add_arguments(parser)
+
+
+def read(arguments: argparse.Namespace) -> Contents:
+    """Everything is checked here, before a board is disturbed."""
+    names = [name for name in (arguments.panel, getattr(arguments, "program", None)) if name is not None]
+    for name in names:
+        if advice := _MISPLACED.get(Path(name).suffix.lower()):
+            raise UserError(f"{name} is {advice}")
+    programs = [name for name in names if name.lower().endswith(".py")]
+    panels = [name for name in names if name not in programs]
+    if len(programs) > 1:
+        raise UserError("name only the program to start; the modules beside it that it imports are copied too")
+    if len(panels) > 1:
+        raise UserError(f"name one panel, not {' and '.join(panels)}; a program's name ends in .py")
+    show = show_options.chosen(getattr(arguments, "show", None), arguments)
+    removes_show = getattr(arguments, "no_show", False)
+    if show and removes_show:
+        raise UserError("--no-show goes with neither --show nor --text")
+    if show:
+        shows.check(show)
+    program = read_program(Path(programs[0])) if programs else None
+    return Contents(_read_settings(panels[0] if panels else None), program, show, removes_show)
+
+
+def _read_settings(name: str | None) -> Settings:
+    is_example = name is None and not os.path.lexists(PANEL_FILE)
+    if name is None:
+        name = str(paths.FIRMWARE / PANEL_FILE) if is_example else PANEL_FILE
+    return settings_of(read_panel_file(name), is_example)

@@ -1,0 +1,59 @@
+"""Adds a release's board files to deploy/released.json: python -m mbiled_host.generate.released_files COMMIT"""
+
+import io
+import json
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+from mbiled_host import paths
+from mbiled_host.deploy import released
+from mbiled_host.deploy.board import digest
+from mbiled_host.deploy.precompile import MPY, precompile
+from mbiled_host.deploy.runtime import MICROPYTHON, Runtime
+from mbiled_host.errors import UserError
+
+_BOARD_PATHS = {"lib/mbiled/": "lib/mbiled/", "firmware/mbiled_app/": "lib/mbiled_app/", "firmware/": ""}
+
+
+def sources_at(commit: str) -> dict[str, bytes]:
+    """The Python files of a commit, by their paths on a board."""
+    command = ["git", "-C", str(paths.LIBRARY.parents[1]), "-c", "core.autocrlf=false", "archive", commit]
+    archive = subprocess.run([*command, "lib", "firmware"], capture_output=True, check=True).stdout
+    found = {}
+    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        for member in tar:
+            if member.name.endswith(".py") and (file := tar.extractfile(member)):
+                folder = next(folder for folder in _BOARD_PATHS if member.name.startswith(folder))
+                found[_BOARD_PATHS[folder] + member.name.removeprefix(folder)] = file.read()
+    return found
+
+
+def _forms(path: str, source: bytes) -> list[tuple[str, bytes]]:
+    forms = [(path, source), (path, source.replace(b"\n", b"\r\n"))]  # git on Windows checks out the second
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "module.py")
+        file.write_bytes(source)
+        for mpy in MPY.values() if path.startswith("lib/") else ():
+            try:
+                compiled = precompile(file, path.removeprefix("lib/"), Runtime(MICROPYTHON, (), "", mpy))
+            except UserError:  # Thumb code, on RISC-V
+                continue
+            if compiled:
+                forms.append((path.removesuffix(".py") + ".mpy", compiled))
+    return forms
+
+
+def add(commit: str) -> None:
+    known = {path: set(digests) for path, digests in released.digests().items()}
+    for source_path, source in sources_at(commit).items():
+        for path, content in _forms(source_path, source):
+            known.setdefault(path, set()).add(digest(content))
+    lines = [f"  {json.dumps(path)}: {json.dumps(sorted(known[path]))}" for path in sorted(known)]
+    released.LIST.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    add(sys.argv[1])
