@@ -7,7 +7,9 @@ import pytest
 from PIL import Image, ImageSequence
 
 from mbiled_host.errors import UserError
+from mbiled_host.generate.demo_gif import DEMO_GIF
 from mbiled_host.pictures.drawing import Terminal, check_output, draw_leds, save_frames
+from mbiled_host.pictures.images import demo_frames
 
 # Linear light, and its sRGB code by IEC 61966-2-1.
 LIGHT = np.array([[[1, 0, 0], [0.5, 0.18, 0.002]], [[0, 0, 0], [1, 1, 1]], [[0, 0, 1], [0, 1, 0]]])
@@ -123,3 +125,10 @@ def test_a_large_panel_shrinks_to_the_window():
     screen = Screen()
     Terminal(screen).draw(np.ones((63, 127, 3)))
     assert [line.count("▀") for line in screen.text.splitlines()] == [64] * 16
+
+
+def test_the_readmes_gif_is_small_and_shows_the_demo():
+    assert DEMO_GIF.stat().st_size < 300_000
+    frames = ImageSequence.Iterator(Image.open(DEMO_GIF))
+    drawn = np.array([np.asarray(frame.convert("RGB"), int)[14::14, 14::14] for frame in frames])
+    assert np.abs(drawn - [frame.pixels for frame in demo_frames(16, 16)]).mean() < 12

@@ -1,4 +1,4 @@
-"""`mbiled image`, with made-up runtimes. firmware/test_shows.py boots a real one."""
+"""`mbiled image`, with made-up runtimes. firmware/test_image_boots.py boots a real one."""
 
 import struct
 

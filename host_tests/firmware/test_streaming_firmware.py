@@ -15,6 +15,8 @@ from emulated.server import Server
 from mbiled_host.cli import main
 from mbiled_host.models import Display
 from mbiled_host.paths import FIRMWARE
+from mbiled_host.pictures import shows
+from mbiled_host.pictures.text import Text
 from mbiled_host.streaming import player
 
 pytestmark = pytest.mark.firmware
@@ -29,6 +31,7 @@ PANEL = {
 }
 KEYS = b"\x03\r\n\x04\x01\x02\x05\x03\x03\x1b\x7f\xff"  # what a console would act on; 4 pixels' header has a 3 too
 RAMP, DARK = bytes(range(10, 130, 10)), bytes(12)
+TEXT = Text("/", (255, 3, 40))
 LISTENING = "Ctrl-C stops.\n"
 
 
@@ -52,6 +55,7 @@ def booted(request, boards):
     if runtime not in boards:
         require_image(runtime)
         files = library_files(runtime) | {"panel.json": json.dumps(PANEL).encode()}
+        files["mbiled-show.bin"] = shows.encode(TEXT, 2, 2)
         if runtime == "circuitpython":
             files["boot.py"] = (FIRMWARE / "boot.py").read_bytes()
         board = EmulatedBoard(runtime, files)
@@ -134,6 +138,23 @@ def test_good_frames_show_among_bad_ones_and_then_the_prompt_is_back(board):
     assert board.lit == [KEYS, RAMP, KEYS, RAMP, DARK]
 
 
+@on_both
+def test_frames_in_pieces_show_whole_even_after_a_cut_one(board):
+    board.exec("from mbiled_app import pieces; most, pieces.MOST_PIXELS = pieces.MOST_PIXELS, 1")
+    start(board, "print(stream(idle_s=0.1)); pieces.MOST_PIXELS = most")
+    board.send(adalight(KEYS) + tpm2(RAMP) + adalight(RAMP)[:7] + adalight(KEYS))
+    assert board.finish() == "frames shown: 3, garbage bytes: 0, cut frames: 1, wrong lengths: 0\n"
+    board.run(0.001)
+    assert board.lit == [KEYS, RAMP, KEYS, DARK]
+
+
+@on_both
+def test_a_stored_show_plays_from_flash(board):
+    frames = TEXT.scroll(2, 2).frames()
+    board.exec(f"from mbiled_app import show; show.play(panel, {(len(frames) - 0.5) * frames[0].duration_s})")
+    assert board.lit == [frame.pixels.tobytes() for frame in frames]
+
+
 @pytest.mark.parametrize("pause_ms", [50, 103, 106, 400])
 def test_a_cut_frame_is_survived_whenever_the_next_one_comes(board, pause_ms):
     """From 100 ms on, the link is for a while padding out the read that the cut frame left waiting."""
@@ -151,23 +172,26 @@ def test_a_cut_frame_is_survived_whenever_the_next_one_comes(board, pause_ms):
     assert board.eval("Wide.seen") == [KEYS * 25]
 
 
-def test_frames_allocate_nothing_in_the_receiver(board):
-    board.exec("""
+@pytest.mark.parametrize("pixels", [4, 800])
+def test_frames_allocate_nothing_in_the_receiver(board, pixels):
+    board.exec(f"""
         import gc
         class Scales:
             chain, auto_write, used, frames = panel.chain, True, [0] * 6, [0]
-            def __len__(self): return 4
-            def blit(self, rgb):
+            def __len__(self): return {pixels}
+            def blit(self, rgb, first_pixel=0):
+                if 3 * first_pixel + len(rgb) < 3 * {pixels}:
+                    return
                 self.used[self.frames[0]] = gc.mem_alloc()
                 self.frames[0] += 1
     """)
     start(board, "streaming.stream(Scales(), idle_s=0.1, hold=True)")
-    for frame in (adalight(RAMP), tpm2(KEYS)) * 3:
+    for frame in (adalight(RAMP * (pixels // 4)), tpm2(KEYS * (pixels // 4))) * 3:
         board.send(frame)
-        board.run(0.02)
+        board.run(0.04)
     board.finish()
     used = board.eval("Scales.used")
-    assert used[0] and used == used[:1] * 6
+    assert used[1] and used[1:] == used[1:2] * 5  # the first frame of each protocol makes its views
 
 
 def test_the_console_is_given_back_as_it_was(board):

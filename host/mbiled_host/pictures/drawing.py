@@ -39,7 +39,7 @@ _HALF_BLOCK = "▀"
 _SHADES = " .:-=+*#%@"
 
 
-def draw_leds(light: Light, pitch_px: int | None = None) -> Image.Image:
+def draw_leds(light: Light, pitch_px: int | None = None, glow: float = _GLOW) -> Image.Image:
     """Round LEDs on a dark board. LED (x, y) has its true colour at pixel ((x + 1) × pitch, (y + 1) × pitch)."""
     colours = _colours(light)
     has_led = ~np.isnan(light[..., 0])
@@ -57,11 +57,11 @@ def draw_leds(light: Light, pitch_px: int | None = None) -> Image.Image:
         return Image.fromarray(np.pad(np.kron(has_led, coverage), (margin, margin)))
 
     lit = Image.fromarray(cells)
-    glow = np.asarray(lit.filter(ImageFilter.GaussianBlur(pitch_px * 0.4))) * np.float32(_GLOW)
+    halo = np.asarray(lit.filter(ImageFilter.GaussianBlur(pitch_px * 0.4))) * np.float32(glow)
     board = Image.new("RGB", lit.size, _BOARD_RGB)
     radius_px = max(0.5, pitch_px * _LED_RADIUS)
     board.paste(_RIM_RGB, mask=discs(radius_px))
-    picture = Image.fromarray((np.asarray(board) + glow).astype(np.uint8))
+    picture = Image.fromarray((np.asarray(board) + halo).astype(np.uint8))
     picture.paste(lit, mask=discs(max(0.5, radius_px - max(0.6, pitch_px * 0.04))))
     return picture
 

@@ -1,4 +1,4 @@
-"""Images and stored shows on the real runtimes, from power-up to the chip models."""
+"""`mbiled image` with the real MicroPython, from power-up to the chip models."""
 
 import json
 import struct
@@ -6,11 +6,9 @@ import struct
 import pytest
 from PIL import Image
 
-from emulated import EmulatedBoard, library_files, require_image
+from emulated import EmulatedBoard, require_image
 from mbiled_host.cli import main
 from mbiled_host.models import Display
-from mbiled_host.paths import FIRMWARE
-from mbiled_host.pictures import shows
 
 pytestmark = pytest.mark.firmware
 
@@ -109,14 +107,3 @@ panel.show()
     board.run_until(lambda: lit)
     assert lit[0][1] == bytes([0, 0, 0, 1, 2, 3])
     assert board.read_files()["notes"] == b"x" * 9000
-
-
-def test_circuitpython_plays_a_show():
-    require_image("circuitpython")
-    files = {
-        "code.py": (FIRMWARE / "code.py").read_bytes(),
-        "panel.json": json.dumps(PANEL).encode(),
-        "mbiled-show.bin": shows.encode(shows.Picture("two.gif"), 2, 1),
-    }
-    board = EmulatedBoard("circuitpython", library_files("circuitpython") | files)
-    assert_plays(board, watch(board))
