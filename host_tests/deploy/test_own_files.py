@@ -34,7 +34,7 @@ def size_of_show(root):
     return struct.unpack_from("<2H", (root / SHOW).read_bytes(), 8)
 
 
-@pytest.mark.parametrize("names", [("mine.py",), ("mine.py", "light-ring"), ("light-ring", "mine.py")])
+@pytest.mark.parametrize("names", [("mine.py",), ("mine.py", "light-ring"), ("light-ring", "--no-show", "mine.py")])
 def test_a_program_becomes_the_start_up_file(root, deploy, names):
     assert "copy mine.py as code.py" in deploy(*names)
     assert (root / "code.py").read_text() == "print('mine')\n" and (root / "boot.py").read_bytes() == stock("boot.py")

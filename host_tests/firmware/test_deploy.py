@@ -34,7 +34,8 @@ def test_one_command_lights_the_panel(tmp_path):
     require_image("micropython")
     library = build_payload(PICO, Settings({}, is_example=False)).library
     there_already = {path: content for path, content in library.items() if "/kernels/" not in path and not COPY_ALL}
-    board = EmulatedBoard("micropython", there_already)
+    litter = "lib/mbiled/old/__pycache__/gone.cpython-312.pyc"
+    board = EmulatedBoard("micropython", there_already | {litter: b"from a copy by hand"})
     settings = {
         "version": 1,
         "chip": "MBI5042",
@@ -56,6 +57,7 @@ def test_one_command_lights_the_panel(tmp_path):
     assert display.levels == [65535 * lit for lit in white + blue + green + red + unused]
     assert not display.violations
     assert library.items() <= board.read_files().items()
+    assert "old" not in board.eval("__import__('os').listdir('lib/mbiled')")
 
 
 def test_mip_installs_from_the_local_package_json(tmp_path):

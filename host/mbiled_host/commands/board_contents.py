@@ -39,10 +39,12 @@ class Contents:
 
 
 def add_arguments(parser: argparse.ArgumentParser, default_panel: str) -> None:
-    parser.add_argument(
-        "panel", nargs="?", metavar="PANEL", help=f"a panel.json or a shipped panel (default: {default_panel})"
-    )
-    parser.add_argument("program", nargs="?", metavar="PROGRAM.py", help="your program, to run at power-up")
+    for name, metavar, summary in (
+        ("panel", "[PANEL]", f"a panel.json or a shipped panel (default: {default_panel})"),
+        ("program", "[PROGRAM.py]", "your program, to run at power-up"),
+    ):
+        # With nargs="?", Python 3.11 refuses a second name that follows an option.
+        parser.add_argument(name, metavar=metavar, help=summary).required = False
     parser.add_argument("--show", metavar="FILE", help=f"to play from power-up: {show_options.PICTURE_HELP}")
     show_options.add_arguments(parser)
 
