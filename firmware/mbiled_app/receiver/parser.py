@@ -158,7 +158,7 @@ class Parser:
                 self._receive_again(self._panel[index][:3])
             self._receive_again(held[start:])
 
-    def _receive_again(self, values: "bytes | tuple") -> None:
+    def _receive_again(self, values: "bytes | tuple | list") -> None:
         for value in values:
             self._buffer[self._filled] = value
             self.received(1)
