@@ -1,6 +1,6 @@
 """The board's one panel, and the file that it came from."""
 
-from mbiled.settings.build import Plan
+from mbiled import memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,6 +13,15 @@ stream_settings: dict = {}
 
 def open_panel() -> "Panel | None":
     """Load the settings file, in place of any earlier panel. If that fails, print what to mend."""
+    try:
+        return _open_panel()
+    finally:  # as mbiled.load() does: a big panel needs the RAM of the code that planned it
+        memory.unload("settings.build", "settings.files", "settings.schema", "plan", "chain.commands", "chain.stream")
+
+
+def _open_panel() -> "Panel | None":
+    from mbiled.settings.build import Plan
+
     global panel
     try:
         plan = Plan(path)

@@ -81,16 +81,22 @@ def test_an_image_boots_and_plays_its_show(tmp_path):
     used = board.exec("""
         import gc
         from mbiled_app import patterns, show
+        class Idle:  # so that only the app's own allocations count
+            width, height, auto_write = 2, 1, False
+            def __len__(self): return 2
+            def blit(self, rgb, first_pixel): pass
+            def fill(self, colour): pass
+            def show(self): pass
         def used_by(animation, seconds):
             gc.collect()
             before = gc.mem_alloc()
-            animation(panel, seconds)
+            animation(Idle(), seconds)
             return gc.mem_alloc() - before
-        for animation in show.play, patterns.rainbow, patterns.chase:
+        for animation in show.play, patterns.rainbow, patterns.breathe, patterns.chase:
             used_by(animation, 0.001)
             print(used_by(animation, 0.15) - used_by(animation, 0.001))
     """)
-    assert used.split() == ["0"] * 3, "further frames allocate"
+    assert used.split() == ["0"] * 4, "further frames allocate"
 
 
 def test_an_image_runs_a_program_that_can_write_files(tmp_path):
