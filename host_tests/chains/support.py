@@ -7,10 +7,15 @@ import numpy as np
 
 import mbiled
 
-SPWM_CHIPS = ("MBI5042", "MBI5043", "MBI5031")
-SCANNING_CHIPS = (*SPWM_CHIPS, "MBI5035")  # these also have SDO
+SPWM_CHIPS = ("MBI5042", "MBI5043", "MBI5031", "MBI5030")
+PLAIN_CHIPS = ("MBI5035", "MBI5026", "MBI5124", "MBI5034")
+SCANNING_CHIPS = (*SPWM_CHIPS, *PLAIN_CHIPS)  # these also have SDO
 CHIPS = (*SCANNING_CHIPS, "MBI6023")
-CONTROL_PINS = dict.fromkeys(SPWM_CHIPS, ("dclk", "le", "gclk")) | {"MBI5035": ("clk", "le", "oe"), "MBI6023": ("cki",)}
+CONTROL_PINS = (
+    dict.fromkeys(SPWM_CHIPS, ("dclk", "le", "gclk"))
+    | dict.fromkeys(PLAIN_CHIPS, ("clk", "le", "oe"))
+    | {"MBI6023": ("cki",)}
+)
 
 # One of each way to drive a chain, as arguments of `make`. The scans are short, to simulate quickly.
 KINDS = {
@@ -40,8 +45,8 @@ def chain_arguments(chip, *, lanes=1, rows=1, with_sdo=False, first_pin=0, clock
     if with_sdo:
         arguments["sdo"] = take(lanes)
     if rows > 1:
-        one_hot = options.get("row_select") == "one_hot"
-        arguments |= {"rows": rows, "row_pins": take(rows if one_hot else (rows - 1).bit_length())}
+        pins = {"one_hot": rows, "shift": 3}.get(options.get("row_select"), (rows - 1).bit_length())
+        arguments |= {"rows": rows, "row_pins": take(pins)}
     if clock_hz:
         arguments[CONTROL_PINS[chip][0] + "_hz"] = clock_hz
     return arguments | options
@@ -73,7 +78,7 @@ class Scans:
 
     def __init__(self, rig, chain):
         self._rig, self._chain, self._display = rig, chain, rig.displays[chain]
-        self._latches = chain.rows * (chain.bits if type(chain).__name__ == "MBI5035" else 1)
+        self._latches = chain.rows * (chain.bits if type(chain).__name__ in PLAIN_CHIPS else 1)
         self._marks = []
         self._display.on_latch = self._mark
 
@@ -127,6 +132,11 @@ def is_dark(rig, display=None):
     before_ps = display.on_time_ps(rig.board.time_ps)
     rig.board.run(0.02)
     return (display.on_time_ps(rig.board.time_ps) == before_ps).all()
+
+
+def reset_microcontroller(chain):
+    """The state machines stop where they are and the pins float, with no dark frame."""
+    chain._release()
 
 
 def claimed(board):

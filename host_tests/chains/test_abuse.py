@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import mbiled
-from chains.support import KINDS, NOTHING, assert_shows, claimed, draw, is_dark, make, show
+from chains.support import KINDS, NOTHING, assert_shows, claimed, draw, is_dark, make, reset_microcontroller, show
 from mbiled.chain import stream
 from mbiled_host.simulator import Rig
 
@@ -52,7 +52,11 @@ def toggle_loading(chain):
     chain.configure(data_latches=15 if chain.config[0] & 0x8000 else 16)
 
 
-ACTIONS = {"gain": toggle_gain, "loading": toggle_loading}
+def toggle_doubling(chain):
+    chain.configure(gclk_double=not chain.config[0] & 8)
+
+
+ACTIONS = {"gain": toggle_gain, "loading": toggle_loading, "doubling": toggle_doubling}
 
 
 @pytest.mark.parametrize(
@@ -62,6 +66,7 @@ ACTIONS = {"gain": toggle_gain, "loading": toggle_loading}
         *((kind, "wait") for kind in ("MBI5042", "MBI5035")),
         *((kind, "gain") for kind in ("MBI5042", "MBI5042 rows")),
         ("MBI5031", "loading"),
+        ("MBI5042", "doubling"),
         ("MBI5031", "open_leds"),
         ("MBI5042", "self_test"),
         ("MBI5042 rows", "read_config"),
@@ -108,11 +113,6 @@ def test_a_read_straight_after_ctrl_c_is_right(rig, action):
     while ctrl_c.interrupts(lambda: act(chain)):
         assert chain.read_config() == chain.config
     assert not rig.violations
-
-
-def reset_microcontroller(chain):
-    """The state machines stop where they are and the pins float, with no dark frame."""
-    chain._release()
 
 
 @pytest.mark.parametrize("kind", KINDS)

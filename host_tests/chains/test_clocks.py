@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from chains.support import (
-    CHIPS,
     CONTROL_PINS,
     SPWM_CHIPS,
     assert_shows,
@@ -25,11 +24,16 @@ DATA_MHZ = {
     "MBI5043": {3.3: (25, 25), 5.0: (30, 30)},
     "MBI5031": {3.3: (25, 24.4), 5.0: (30, 29.4)},
     "MBI5035": {3.3: (20, 18.9), 5.0: (25, 23.3)},
+    "MBI5030": {3.3: (25, 24.4), 5.0: (30, 29.4)},
+    "MBI5026": {5.0: (25, 25)},
+    "MBI5124": {3.3: (25, 18.9), 5.0: (25, 25)},
+    "MBI5034": {3.3: (20, 20), 5.0: (30, 30)},
     "MBI6023": {3.3: (10, 10), 5.0: (10, 10)},
 }
 GCLK_MHZ = {3.3: 20, 5.0: 33}
 
 each_vdd = pytest.mark.parametrize("vdd", [3.3, 5.0])
+each_supply = pytest.mark.parametrize(("chip", "vdd"), [(chip, vdd) for chip in DATA_MHZ for vdd in DATA_MHZ[chip]])
 
 
 def fastest_hz(system_mhz, limit_mhz):
@@ -37,8 +41,7 @@ def fastest_hz(system_mhz, limit_mhz):
 
 
 @pytest.mark.parametrize("system_mhz", SYSTEM_MHZ)
-@each_vdd
-@pytest.mark.parametrize("chip", CHIPS)
+@each_supply
 def test_the_top_rates_break_no_limit(chip, vdd, system_mhz):
     for chips, limit_mhz in enumerate(DATA_MHZ[chip][vdd], 1):
         options = {"gclk_hz": GCLK_MHZ[vdd] * 1e6} if chip in SPWM_CHIPS else {}
@@ -96,9 +99,8 @@ def test_the_reported_gclk_is_the_one_on_the_pin(rig, wanted_hz, rows):
     assert 0.75 * wanted_hz < chain.gclk_hz <= wanted_hz
 
 
-@each_vdd
+@each_supply
 @pytest.mark.parametrize("chips", [1, 2])
-@pytest.mark.parametrize("chip", CHIPS)
 def test_a_data_clock_beyond_the_datasheet_is_refused_with_the_limit(rig, chip, chips, vdd):
     limit_mhz = DATA_MHZ[chip][vdd][chips - 1]
     with pytest.raises(ValueError, match=f"{CONTROL_PINS[chip][0]}_hz is .*{limit_mhz:.1f} MHz"):

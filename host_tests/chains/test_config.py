@@ -5,7 +5,7 @@ import pytest
 from chains.support import SPWM_CHIPS, assert_shows, draw, make, show
 from mbiled_host.simulator import Rig
 
-DEFAULTS = {"MBI5042": 0x02B0, "MBI5043": 0x02B0, "MBI5031": 0x26AC}
+DEFAULTS = {"MBI5042": 0x02B0, "MBI5043": 0x02B0, "MBI5031": 0x26AC, "MBI5030": 0x06AC}
 GCLK_SHIFT = {0: 0, 2: 0x4000, 4: 0x8000, 8: 0xC000}
 FIELDS = {
     "MBI5042": {
@@ -36,7 +36,7 @@ FIELDS = {
 def test_a_new_chain_is_configured(rig, chip):
     chain = make(chip, 3)
     assert rig.display.configs == chain.config == [DEFAULTS[chip]] * 3
-    assert set(chain.FIELDS) == set(FIELDS[chip])
+    assert set(chain.FIELDS) == set(FIELDS.get(chip, FIELDS["MBI5031"]))
 
 
 @pytest.mark.parametrize(("chip", "name"), [(chip, name) for chip in FIELDS for name in FIELDS[chip]])

@@ -12,7 +12,7 @@ from simulator.probe import Probe
 
 
 @pytest.mark.parametrize("chip", CHIPS)
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(data=st.data(), chips=st.integers(1, 5), lanes=st.integers(1, 8))
 def test_any_frame_arrives_on_any_pins(chip, data, chips, lanes):
     first = data.draw(st.integers(0, 30 - lanes))

@@ -8,8 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chains.support import (
-    SCANNING_CHIPS,
-    SPWM_CHIPS,
     Scans,
     assert_shows,
     draw,
@@ -21,6 +19,9 @@ from chains.support import (
 )
 from mbiled_host.simulator import Rig
 
+# The relatives scan as these do; test_relatives.py and test_frames.py have them.
+SPWM_CHIPS = ("MBI5042", "MBI5043", "MBI5031")
+SCANNING_CHIPS = (*SPWM_CHIPS, "MBI5035")
 # The datasheets do not say whether a global latch resets the PWM counter. The MBI5035 has none.
 READINGS = [*product(SPWM_CHIPS, (False, True)), ("MBI5035", False)]
 each_reading = pytest.mark.parametrize(("chip", "resets"), READINGS)

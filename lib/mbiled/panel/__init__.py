@@ -67,16 +67,17 @@ class Panel:
 
     def __setitem__(self, key: "Key", value: "Colour | Iterable[Colour]") -> None:
         if isinstance(key, slice):
-            indices = range(self.n)[key]
             from mbiled.panel.slices import colours
 
+            indices = range(self.n)[key]
             pixels = [self._parse(colour) for colour in colours(value, len(indices), self.bpp)]
             self.painter.note_all()
+            for index, pixel in zip(indices, pixels):
+                self._view[index * self.bpp : (index + 1) * self.bpp] = pixel
         else:
-            indices, pixels = range(self._index(key), self.n), [self._parse(value)]
+            index, pixel = self._index(key), self._parse(value)
             if self._note_change:  # before the write, in case Ctrl-C comes between
-                self._note_change(indices[0])
-        for index, pixel in zip(indices, pixels):
+                self._note_change(index)
             self._view[index * self.bpp : (index + 1) * self.bpp] = pixel
         if self.auto_write:
             self.show()

@@ -103,13 +103,13 @@ def _step_cycles(plan: "Plan", scan: row_plan.Rows, wanted_hz: float | None) -> 
         limit_cycles = system_hz() / wanted_hz
         return longest_within(limit_cycles if frame_cycles(shortest) <= limit_cycles else frame_cycles(shortest) / 0.9)
 
-    # Give up refresh rate for as long as that gains more light: light times rate is step / frame squared.
-    best = step = longest_within(system_hz() / _DEFAULT_REFRESH_HZ)
-    best_merit = 0.0
-    while True:
-        merit = step / float(frame_cycles(step)) ** 2
-        if merit > best_merit:
-            best, best_merit = step, merit
-        elif merit < 0.9 * best_merit:
-            return best
-        step += step // 16 + 1
+    def light_times_rate(step_cycles: int) -> float:
+        return step_cycles / float(frame_cycles(step_cycles)) ** 2
+
+    # Give up refresh rate for as long as that gains more light: first in coarse steps, then in fine ones.
+    least = best = longest_within(system_hz() / _DEFAULT_REFRESH_HZ)
+    step = best
+    while light_times_rate(step) > 0.9 * light_times_rate(best):
+        step += step // 8 + 1
+        best = max(best, step, key=light_times_rate)
+    return max(range(max(least, best - best // 8), best + best // 8 + 1, best // 64 + 1), key=light_times_rate)
