@@ -4,7 +4,7 @@ from array import array
 
 from mbiled.kernels import portable
 
-CASES = 52
+CASES = 56
 _state = [1]
 
 
@@ -61,6 +61,8 @@ def _calls():
     for top in (0, 255 << 14, 123456789, (1 << 30) - (1 << 14)):
         yield "scale_curve", array("H", [0] * 256), curve, top, False
         yield "scale_curve", array("I", [0] * 256), curve, top, True
+    for first, count in ((0, 37), (4, 32), (3, 20), (8, 0)):
+        yield "copy_bytes", bytearray(b"\xff" * 40), first, bytes(_random("B", count, 256)), count
     yield "brightest", bytearray(9), bytearray(_random("B", 27, 256))
     yield "widen", bytearray(b"\xff" * 28), 1, bytearray(_random("B", 15, 256))
 

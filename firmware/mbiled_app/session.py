@@ -16,8 +16,7 @@ def open_panel() -> "Panel | None":
     try:
         return _open_panel()
     finally:  # as mbiled.load() does: a big panel needs the RAM of the code that planned it
-        memory.unload("settings.build", "settings.files", "settings.schema", "settings.ledmap", "settings.quantities")
-        memory.unload("plan", "chain.commands", "chain.stream")
+        memory.unload_planning()
 
 
 def _open_panel() -> "Panel | None":

@@ -17,26 +17,27 @@ TIMEOUT_S = 60
 ANY_LAYOUT = "order='GRB', serpentine=True, rotation=90, white_balance=(1, 0.9, 0.8)"
 LIMITED = "{'rext_ohms': 700}, correction=[0.9] * 1024, max_ma=5000"
 
-# Label, channels on each lane, arguments of make_panel, and further arguments of frames.
+# Label, channels on each lane (None for a scan), what makes the panel, and further arguments of frames.
 CASES = {
     "micropython": (
-        ("32x32, any layout, white balance", 3072, f"192, 32, 32, {ANY_LAYOUT}", ""),
-        ("the same, corrected and power-limited", 3072, f"192, 32, 32, {LIMITED}, {ANY_LAYOUT}", ""),
-        ("64x32 on 8 lanes", 768, "48, 64, 32, {'sdi': range(8)}", ""),
-        ("16x16 (48 chips)", 768, "48, 16, 16", ""),
-        ("80x32 (480 chips)", 7680, "480, 80, 32", "2"),
+        ("32x32, any layout, white balance", 3072, f"pwm_panel(192, 32, 32, {ANY_LAYOUT})", ""),
+        ("the same, corrected and power-limited", 3072, f"pwm_panel(192, 32, 32, {LIMITED}, {ANY_LAYOUT})", ""),
+        ("64x32 on 8 lanes", 768, "pwm_panel(48, 64, 32, {'sdi': range(8)})", ""),
+        ("16x16 (48 chips)", 768, "pwm_panel(48, 16, 16)", ""),
+        ("64x32 HUB75, 8 bits", None, "hub75_panel(32)", ""),
+        ("64x64 HUB75, 8 bits", None, "hub75_panel(64)", ""),
     ),
     "circuitpython": (
-        ("32x32, regular layout, gamma=2", 3072, "192, 32, 32, gamma=2", ""),
-        ("32x32, GRB and serpentine, gamma=2", 3072, "192, 32, 32, gamma=2, order='GRB', serpentine=True", ""),
-        ("32x32, any layout and gamma", 3072, f"192, 32, 32, {ANY_LAYOUT}", "2"),
-        ("the same, 4 changed pixels", 3072, f"192, 32, 32, {ANY_LAYOUT}", "4, 4"),
+        ("32x32, regular layout, gamma=2", 3072, "pwm_panel(192, 32, 32, gamma=2)", ""),
+        ("32x32, any layout and gamma", 3072, f"pwm_panel(192, 32, 32, {ANY_LAYOUT})", "2"),
+        ("the same, 4 changed pixels", 3072, f"pwm_panel(192, 32, 32, {ANY_LAYOUT})", "4, 4"),
+        ("64x32 HUB75, 6 bits", None, "hub75_panel(32, 6)", "1"),
     ),
 }
 
 
 def streamed_us(board):
-    board.start("print(streamed_us(lambda: make_panel(192, 32, 32)))")
+    board.start("print(streamed_us(lambda: pwm_panel(192, 32, 32)))")
     board.read_until("Ctrl-C stops.\n", TIMEOUT_S)
     send = board.type if board.runtime == "micropython" else board.write_data_port
     send((b"Ada\x03\xff\xa9" + bytes(range(256)) * 12) * 4)
@@ -66,20 +67,27 @@ def report(runtime):
         board.quiet_usb()
         return board.eval(expression, TIMEOUT_S)
 
-    print(f"\n{runtime}: importing one chip and Panel takes {measure('import_bytes()') / 1000:.1f} kB of heap")
-    print(f"{'blit + show':<40}frames/s   wire  of wire  heap kB  garbage B/frame  set-up ms")
+    all_kb = measure("all_heap_bytes(lambda: pwm_panel(192, 32, 32))") / 1000
+    print(f"\n{runtime}: a 32x32 MBI5042 panel keeps {all_kb:.1f} kB of heap in use, the library included")
+    print(f"{'blit + show':<40}frames/s  of wire  one call ms  heap kB  garbage B/frame  set-up ms")
     for label, channels, panel, rest in CASES[runtime]:
-        got = measure(f"frames(lambda: make_panel({panel}), {rest})")
+        got = measure(f"frames(lambda: {panel}, {rest})")
         assert got["limited"] == ("max_ma" in panel)
-        ours_hz, wire_hz = 1e6 / got["frame_us"], 1e6 / (channels * CHANNEL_US)
-        rates = f"{ours_hz:8.1f} {wire_hz:6.0f} {ours_hz / wire_hz:8.1%}"
+        share = f"{channels * CHANNEL_US / got['frame_us']:.1%}" if channels else ""
+        rates = f"{1e6 / got['frame_us']:8.1f} {share:>8} {got['call_us'] / 1000:12.2f}"
         print(f"{label:<40}{rates} {got['heap_bytes'] / 1000:8.1f} {got['garbage_bytes']:16} {got['setup_ms']:10.0f}")
+    if runtime == "circuitpython":
+        used_bytes, refresh_us = measure("rgbmatrix_figures(6)")
+        print(
+            f"{'rgbmatrix, 64x32, 6 bits':<40}{1e6 / refresh_us:8.1f} {refresh_us / 1000:21.2f} {used_bytes / 1000:8.1f}"
+        )
     print(f"{'32x32, streamed as Adalight':<40}{1e6 / streamed_us(board):8.1f}")
     if runtime == "micropython":
-        banged_hz, wire_hz = 1e6 / (3072 * measure("bit_banged_us_per_channel()")), 1e6 / (3072 * CHANNEL_US)
-        print(f"{'32x32, bit-banged (from 16 channels)':<40}{banged_hz:8.1f} {wire_hz:6.0f} {banged_hz / wire_hz:8.1%}")
-        ours_us, theirs_us = measure("set_pixel_us(make_panel(19, 10, 10))"), measure("neopixel_us()")
-        print(f"panel[i] = colour: {ours_us:.1f} us, {ours_us / theirs_us:.2f} x neopixel's {theirs_us:.1f} us")
+        print(f"{'32x32, bit-banged (from 16 channels)':<40}{1e6 / 3072 / measure('bit_banged_us_per_channel()'):8.1f}")
+        theirs_us, index_us, xy_us, dim_us = measure("drawing_us()")
+        for form, ours_us in (("[i]", index_us), ("[x, y]", xy_us)):
+            print(f"panel{form} = colour: {ours_us:.1f} us, {ours_us / theirs_us:.2f} x neopixel's [i]")
+        print(f"panel.brightness = b, with a white balance: {dim_us / 1000:.2f} ms")
 
 
 if __name__ == "__main__":

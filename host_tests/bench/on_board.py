@@ -3,8 +3,8 @@
 import gc
 import time
 
-PINS = {"sdi": 2, "dclk": 13, "le": 14, "gclk": 15}
-FAST = {"dclk_hz": 21_000_000}  # 20.83 MHz
+PWM = {"sdi": 2, "dclk": 13, "le": 14, "gclk": 15, "dclk_hz": 21_000_000}  # 20.83 MHz
+HUB75 = {"sdi": range(6), "clk": 11, "le": 12, "oe": 13, "clk_hz": 16_000_000}  # 15.6 MHz
 
 
 def now_us():
@@ -16,22 +16,34 @@ def heap_bytes():
     return gc.mem_alloc()
 
 
-def import_bytes():
-    before = heap_bytes()
-    from mbiled import MBI5042, Panel  # noqa: F401
-
-    return heap_bytes() - before
-
-
-def make_panel(chips, width, height, chain=None, **keywords):
+def pwm_panel(chips, width, height, chain=None, **keywords):
     from mbiled import MBI5042, Panel
 
-    return Panel(MBI5042(chips, **dict(PINS, **dict(FAST, **(chain or {})))), width, height, **keywords)
+    return Panel(MBI5042(chips, **dict(PWM, **(chain or {}))), width, height, **keywords)
+
+
+def hub75_panel(height, bits=8):
+    from mbiled import MBI5035, Panel
+
+    chain = MBI5035(4, bits=bits, rows=height // 2, row_pins=range(6, 11), **HUB75)
+    hold_the_wire(chain, True)
+    return Panel(chain, 64, height, colours_by="lane", interleave=height // 2, mirror_x=True)
+
+
+def hold_the_wire(chain, held):
+    """A scan costs the CPU nothing but the emulator much, so it crawls while it is not being timed."""
+    if chain.loops:
+        chain.frames.machine.set_divider(1000 if held else chain.plan.data.divider)
+
+
+def time_us(step):
+    began = now_us()
+    step()
+    return now_us() - began
 
 
 def sustained_us(step, repeats):
     """The time of one `step`, after two that fill the pipeline."""
-    gc.collect()
     step()
     step()
     began = now_us()
@@ -40,28 +52,75 @@ def sustained_us(step, repeats):
     return (now_us() - began) / repeats
 
 
-def frames(make, repeats=4, changed_pixels=0):
-    before, began = heap_bytes(), now_us()
+def all_heap_bytes(make):
+    """Run first, while nothing of the library is loaded."""
+    before = heap_bytes()
     with make() as panel:
-        result = {"setup_ms": (now_us() - began) / 1000, "heap_bytes": heap_bytes() - before}
-        picture = bytes(range(256)) * (3 * len(panel) // 256)
+        panel.show()
+        return heap_bytes() - before
 
-        def whole_picture():
-            panel.blit(picture)
-            panel.show()
 
-        def few_pixels():
-            for index in range(changed_pixels):
-                panel[100 * index] = (1, 2, 3)
-            panel.show()
-
-        step = few_pixels if changed_pixels else whole_picture
-        result["frame_us"] = sustained_us(step, repeats)
-        before = heap_bytes()
-        step()
-        result["garbage_bytes"] = gc.mem_alloc() - before
-        result["limited"] = panel.limited
+def frames(make, repeats=4, changed_pixels=0):
+    """`heap_bytes` is what the chain and the Panel give back when they go, so it leaves the library's code out."""
+    began = now_us()
+    panel = make()
+    result = {"setup_ms": (now_us() - began) / 1000}
+    result.update(_timed(panel, repeats, changed_pixels))
+    held_bytes = heap_bytes()
+    hold_the_wire(panel.chain, False)
+    panel.deinit()
+    panel = None
+    result["heap_bytes"] = held_bytes - heap_bytes()
     return result
+
+
+def _timed(panel, repeats, changed_pixels):
+    picture = bytes(range(256)) * (3 * len(panel) // 256)
+
+    def whole_picture():
+        panel.blit(picture)
+        panel.show()
+
+    def few_pixels():
+        for index in range(changed_pixels):
+            panel[100 * index] = (1, 2, 3)
+        panel.show()
+
+    step = few_pixels if changed_pixels else whole_picture
+    gc.collect()
+    hold_the_wire(panel.chain, False)
+    result = {"frame_us": sustained_us(step, repeats), "limited": panel.limited}
+    panel.wait()
+    before = gc.mem_alloc()
+    call_us = time_us(step)
+    garbage_bytes = gc.mem_alloc() - before
+    hold_the_wire(panel.chain, True)
+    result.update(call_us=call_us, garbage_bytes=garbage_bytes)
+    return result
+
+
+def rgbmatrix_figures(bits):
+    """CircuitPython's own HUB75 driver at 64 x 32: its RAM, and the time to take a picture."""
+    import microcontroller
+    import rgbmatrix
+
+    pins = [getattr(microcontroller.pin, "GPIO" + str(number)) for number in range(14)]
+    gc.collect()
+    free_bytes = gc.mem_free()
+    matrix = rgbmatrix.RGBMatrix(
+        width=64,
+        bit_depth=bits,
+        rgb_pins=pins[:6],
+        addr_pins=pins[6:10],
+        clock_pin=pins[11],
+        latch_pin=pins[12],
+        output_enable_pin=pins[13],
+    )
+    gc.collect()
+    used_bytes = free_bytes - gc.mem_free()
+    refresh_us = sustained_us(matrix.refresh, 2)
+    matrix.deinit()
+    return used_bytes, refresh_us
 
 
 def streamed_us(make):
@@ -80,26 +139,35 @@ def streamed_us(make):
     return (times_us[-1] - times_us[0]) / (frames_shown - 1)
 
 
-def set_pixel_us(pixels):
-    def hundred():
-        for index in range(100):
-            pixels[index] = (1, 2, 3)
-
-    return sustained_us(hundred, 1) / 100
-
-
-def neopixel_us():
+def drawing_us():
+    """neopixel's [i], then our [i], [x, y] and brightness."""
     from machine import Pin
     from neopixel import NeoPixel
 
-    return set_pixel_us(NeoPixel(Pin(22), 100))
+    def set_pixel_us(pixels, key):
+        def hundred():
+            for _ in range(100):
+                pixels[key] = (1, 2, 3)
+
+        return sustained_us(hundred, 1) / 100
+
+    def dim():
+        panel.brightness *= 0.9
+
+    with pwm_panel(19, 10, 10, white_balance=(1, 0.9, 0.8)) as panel:
+        return (
+            set_pixel_us(NeoPixel(Pin(22), 100), 34),
+            set_pixel_us(panel, 34),
+            set_pixel_us(panel, (4, 3)),
+            time_us(dim),
+        )
 
 
 def bit_banged_us_per_channel():
     """One output's word for 16 chips, as a plain driver sends it."""
     from machine import Pin
 
-    sdi, dclk, le = (Pin(PINS[name], Pin.OUT) for name in ("sdi", "dclk", "le"))
+    sdi, dclk, le = (Pin(PWM[name], Pin.OUT) for name in ("sdi", "dclk", "le"))
     began = now_us()
     for chip in range(16):
         for bit in range(15, -1, -1):

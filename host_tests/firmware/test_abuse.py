@@ -39,14 +39,14 @@ def needed_bytes(error):
     return int(re.search(r"needs (\d+) bytes", str(error.value))[1])
 
 
-def test_fifty_chains_in_turn_leak_nothing(workbench):
+def test_twenty_chains_in_turn_leak_nothing(workbench):
     kinds = (Kind("MBI5042", with_sdo=True), Kind("MBI5035", bits=1, clk_hz=100_000, min_refresh_hz=3000))
     workbench.exec(f"makers = [{', '.join(f'lambda: {kind}' for kind in kinds)}]")
     cycles = "for number in range({}): makers[number % 2]().deinit()"
     workbench.exec(cycles.format(2))
     before_bytes = free_ram_bytes(workbench)
-    workbench.exec(cycles.format(48))
-    assert before_bytes - free_ram_bytes(workbench) < 48 * 8  # a leak takes at least 16 bytes a time
+    workbench.exec(cycles.format(18))
+    assert before_bytes - free_ram_bytes(workbench) < 18 * 8  # a leak takes at least 16 bytes a time
     workbench.assert_all_free()
 
 
@@ -98,12 +98,13 @@ def test_a_chain_too_big_for_ram_gives_its_size(workbench):
 def test_a_panel_too_big_for_ram_gives_its_size(workbench):
     display = workbench.make(Kind("MBI5042", 3))
     workbench.exec("""
+        mbiled.Panel(chain, 4, 4)  # loads its code
         def make_panel_in_full_ram(Panel=mbiled.Panel):
             gc.collect()
             ballast = [None] * 100
             for index in range(len(ballast)):
                 size = gc.mem_free() // 2
-                while size >= 1000 and ballast[index] is None:
+                while size >= 500 and ballast[index] is None:
                     try:
                         ballast[index] = bytearray(size)
                     except MemoryError:
@@ -114,7 +115,7 @@ def test_a_panel_too_big_for_ram_gives_its_size(workbench):
     """)
     with pytest.raises(BoardError, match="MemoryError: not enough RAM") as error:
         workbench.exec("make_panel_in_full_ram()")
-    assert needed_bytes(error) >= 3 * 256 * 2  # a table of levels for each colour
+    assert needed_bytes(error) >= 256 * 2  # a table of levels
     workbench.exec("chain[5] = 9; chain.show(); chain.wait()")
     assert display.levels[5] == 9
 

@@ -1,10 +1,12 @@
 """Panel and its kernels on both real runtimes."""
 
+import io
 import random
 from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import kernel_cases
 from emulated import RUNTIMES, EmulatedBoard, library_files, require_image
@@ -17,7 +19,10 @@ pytestmark = pytest.mark.firmware
 def board(request):
     require_image(request.param)
     files = library_files(request.param) | {"kernel_cases.py": Path(kernel_cases.__file__).read_bytes()}
-    board = EmulatedBoard(request.param, files)
+    gif = io.BytesIO()
+    Image.frombytes("RGB", (2, 1), b"\xff\0\0\0\xff\xff").save(gif, "GIF")
+    board = EmulatedBoard(request.param, files | {"red_and_cyan.gif": gif.getvalue()})
+    board.exec("from mbiled import memory\nmemory.unload = lambda *paths: None")  # importing again is slow to emulate
     board.display = Display("MBI5042", 24, sdi=2, clock=3, le=4, gclk=5, check_timing=False)
     board.attach(board.display)
     board.exec("from mbiled import MBI5042, Panel\nchain = MBI5042(24, sdi=2, dclk=3, le=4, gclk=5, rext_ohms=700)")
@@ -68,6 +73,7 @@ def test_a_frame_allocates_nothing_on_micropython(board):
     code = """
         import micropython
         def frame(panel, picture):
+            panel.show()  # an earlier test has used the chain's own levels, and the first frame sets up their merging
             micropython.heap_lock()
             try:
                 panel.blit(picture)
@@ -79,3 +85,73 @@ def test_a_frame_allocates_nothing_on_micropython(board):
     """
     board.exec(code)
     assert board.eval("frame(Panel(chain, 4, 4, correction=[0.5] * 16, max_ma=10), b'\\xff' * 48)")
+
+
+def test_every_way_to_set_a_pixel(board):
+    board.exec("""
+        panel = Panel(chain, 4, 2, gamma=1)
+        panel[1] = (1, 2, 3)
+        panel[2, 1] = 0x040506
+        panel[-1, 0] = [7.5, 8, 9]
+        panel[-1] = 10
+        panel[4:6] = range(11, 17)
+        def refused(key, value):
+            try:
+                panel[key] = value
+            except (IndexError, TypeError, ValueError) as error:
+                return isinstance(error, IndexError)
+    """)
+    wrong = "(8, 0), ((4, 0), 0), ((0, 2), 0), (1.0, 0), (0, (256, 0, 0)), (0, (0, -1, 0)), (0, 1 << 32), (0, 'red')"
+    assert board.eval(f"[refused(*each) for each in ({wrong})]") == [True] * 3 + [False] * 5
+    expected = [(0, 0, 0), (1, 2, 3), (0, 0, 0), (7, 8, 9), (11, 12, 13), (14, 15, 16), (4, 5, 6), (0, 0, 10)]
+    assert board.eval("list(panel)") == expected
+
+
+def test_a_fade_and_a_white_balance_give_the_right_levels(board):
+    board.exec("panel = Panel(chain, 2)\npanel.fill((200, 100, 255))\npanel.white_balance = (1, 0.9, 0.5)")
+    board.exec("panel.brightness = 0.3\npanel.show()\npanel.wait()")
+    expected = [65535 * 0.3 * factor * (value / 255) ** 2.2 for value, factor in ((200, 1), (100, 0.9), (255, 0.5))]
+    assert board.display.levels[:3] == pytest.approx(expected, abs=0.55)
+
+
+def test_neopixels_own_members_are_there(board):
+    if board.runtime == "micropython":
+        board.exec("import machine, neopixel\ntheirs = neopixel.NeoPixel(machine.Pin(22), 4)")
+        names = "n", "bpp"
+    else:
+        board.exec("""
+            import adafruit_pixelbuf
+            class Pixels(adafruit_pixelbuf.PixelBuf):
+                def _transmit(self, buffer): pass
+            theirs = Pixels(4, byteorder="GRB")
+        """)
+        names = "bpp", "byteorder", "brightness"
+    board.exec("ours = Panel(chain, 4, order='GRB')")
+    if board.runtime == "circuitpython":
+        board.exec("for each in ours, theirs:\n each[1:3] = (1, 2, 3, 4, 5, 6)\n each.brightness = -0.05")
+    ours, theirs = (
+        board.eval(f"[{each}[i] for i in range(4)], [getattr({each}, name) for name in {names}]")
+        for each in ("ours", "theirs")
+    )
+    assert ours == theirs
+
+
+def test_circuitpythons_bitmaps(board):
+    if board.runtime != "circuitpython":
+        pytest.skip("MicroPython has no displayio")
+    board.exec("""
+        import displayio, gifio
+        panel = Panel(chain, 2, 1)
+        def taken(*picture, **options):
+            panel.blit(*picture, **options)
+            return list(panel)
+        indexed, palette, direct = displayio.Bitmap(2, 1, 3), displayio.Palette(3), displayio.Bitmap(2, 1, 65536)
+        indexed[0], indexed[1], palette[1], palette[2], direct[0], direct[1] = 1, 2, 0x123456, 0xFFFFFF, 0xF800, 0x07FF
+        palette.make_transparent(2)
+        converter = displayio.ColorConverter(input_colorspace=displayio.Colorspace.RGB565)
+    """)
+    red_and_cyan = [(255, 0, 0), (0, 255, 255)]
+    assert board.eval("taken(indexed, palette)") == [(0x12, 0x34, 0x56), (0, 0, 0)]
+    assert board.eval("taken(direct), taken(direct, converter)") == (red_and_cyan, red_and_cyan)
+    board.exec("gif = gifio.OnDiskGif('red_and_cyan.gif')\ngif.next_frame()")
+    assert board.eval("taken(gif), taken(gif.bitmap, swapped=True)") == (red_and_cyan, red_and_cyan)

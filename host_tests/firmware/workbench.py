@@ -6,15 +6,16 @@ from array import array
 import numpy as np
 import pytest
 
-from chains.support import CONTROL_PINS, chain_arguments, is_proportional
+from chains.support import CONTROL_PINS, PLAIN_CHIPS, chain_arguments, is_proportional
 from emulated import BoardError, EmulatedBoard, library_files
 from mbiled_host.models import Display
 
 on_micropython = pytest.mark.parametrize("workbench", ["micropython"], indirect=True)
 on_circuitpython = pytest.mark.parametrize("workbench", ["circuitpython"], indirect=True)
 
-_MODEL_ARGUMENTS = ("sdi", "sdo", "le", "gclk", "oe", "rext_ohms", "rows", "row_pins", "row_select", "row_active_low")
-_DEPTHS = {"MBI5042": 16, "MBI5043": 16, "MBI5031": 12}
+_MODEL_ARGUMENTS = ("sdi", "sdo", "le", "gclk", "oe", "enable", "enable_active_low", "die", "rext_ohms")
+_MODEL_ARGUMENTS += ("rows", "row_pins", "row_select", "row_active_low")
+_DEPTHS = {"MBI5042": 16, "MBI5043": 16, "MBI5031": 12, "MBI5030": 16}
 
 # Other code's use of the chip. Each take_ function returns how many it got; all state machines wait on a `pull`.
 _OTHER_USERS = {
@@ -70,6 +71,8 @@ def take_channels(most):
 _PREAMBLE = """
 import gc, time, mbiled
 from array import array
+from mbiled import memory
+memory.unload = lambda *paths: None  # importing again is slow to emulate; test_big_panels.py does it
 taken = []
 def attempt(most, take):
     for got in range(most):
@@ -102,8 +105,8 @@ class Kind:
         self.arguments = chain_arguments(chip, lanes=lanes, rows=rows, **options)
         self.bits = options.get("bits") or _DEPTHS[chip]
         self.length = rows * lanes * chips * (12 if chip == "MBI6023" else 16)
-        self.loops = rows > 1 or chip == "MBI5035"
-        self.latches_per_scan = rows * (self.bits if chip == "MBI5035" else 1)
+        self.loops = rows > 1 or chip in PLAIN_CHIPS
+        self.latches_per_scan = rows * (self.bits if chip in PLAIN_CHIPS else 1)
 
     def __str__(self):
         arguments = ", ".join(f"{name}={value!r}" for name, value in self.arguments.items())

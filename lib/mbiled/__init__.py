@@ -59,5 +59,6 @@ class _EarlierModule:
         return _module("moved").find(name)
 
 
+_earlier = _EarlierModule()
 for _path in "chips.chain chips.claims chips.readback chips.register colour layout power wiring".split():  # noqa: SIM905
-    sys.modules["mbiled." + _path] = _EarlierModule()  # type: ignore[assignment]
+    sys.modules["mbiled." + _path] = _earlier  # type: ignore[assignment]

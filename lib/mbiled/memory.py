@@ -36,9 +36,19 @@ def unload(*paths: str) -> None:
     """Forget these modules and packages of mbiled. CircuitPython keeps them, since it would have to compile again."""
     if sys.implementation.name != "micropython":
         return
+    prefixes = tuple("mbiled." + path + "." for path in paths)
     for name in list(sys.modules):
-        if any((name + ".").startswith("mbiled." + path + ".") for path in paths):
-            del sys.modules[name]
-            package, _, module = name.rpartition(".")
-            if package in sys.modules and module in sys.modules[package].__dict__:
-                delattr(sys.modules[package], module)
+        dotted = name + "."
+        for prefix in prefixes:
+            if dotted.startswith(prefix):
+                del sys.modules[name]
+                package, _, module = name.rpartition(".")
+                if package in sys.modules and module in sys.modules[package].__dict__:
+                    delattr(sys.modules[package], module)
+
+
+def unload_planning() -> None:
+    """All that only a new chain or Panel needs."""
+    unload("settings.build", "settings.files", "settings.ledmap", "settings.quantities", "settings.schema")
+    unload("settings.typed_json", "panel.plan", "panel.layout", "panel.wiring", "panel.colour", "plan", "assembled")
+    unload("chain.start", "chain.stream", "chain.commands", "ports.start", "ports.micropython_start", "ports.shortages")

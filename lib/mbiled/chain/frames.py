@@ -64,7 +64,8 @@ class Frames:
     def show(self, step: "Step", origin: "Buffer") -> None:
         if not self._delivered:
             self.resume()
-        self.machine.wait_started()
+        if not self.machine.has_started():
+            self.machine.wait_started()
         back, limit = self.storage[self._front ^ 1], self.limit
         scale = FULL_SCALE
         if limit:

@@ -1,8 +1,9 @@
-"""What planning hands to a chain: numbers, and no code."""
+"""What planning hands to a chain: numbers, and none of its own code."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from collections.abc import Callable
 
     from mbiled.chain.stream import Segment
     from mbiled.ports.setup import Setup
@@ -76,6 +77,7 @@ class Plan(Facts):
     run: int  # how many positions lie together in a buffer
     positions: int
     chunks: int
+    slot_of: "Callable[[int], int]"
     planes: int  # the clocks for each level
     plane_step: int  # the elements from one of them to the next
     dropped_bits = 0  # a level's low bits that are not stored; they are zeros on the wire
@@ -88,12 +90,17 @@ class Plan(Facts):
     currents_ma: list[float]  # one for each `current_span` channels in turn; none without Rext
     current_span: int
 
-    def slot_of(self, index: int) -> int:
-        """The farthest chip and the highest output go first."""
-        channels = self.chips * self.outputs
-        group, channel = index // channels, index % channels
-        if self.by_output:
-            channel = channel % self.outputs * self.chips + channel // self.outputs
-        position = (group // self.lanes + 1) * channels - 1 - channel
-        track = position // self.positions * self.tracks + self.lane_tracks[group % self.lanes]
-        return track * self.positions + position % self.positions
+    def placer(self, lane_tracks: bytes, tracks: int) -> "Callable[[int], int]":
+        """Return the function from an index to its slot, for chunks with these tracks.
+
+        The farthest chip and the highest output go first.
+        """
+        outputs, channels, lanes, positions = self.outputs, self.chips * self.outputs, self.lanes, self.positions
+        chip_step, output_step = (1, self.chips) if self.by_output else (outputs, 1)
+
+        def slot_of(index: int) -> int:
+            group, channel = index // channels, index % channels
+            at = (group // lanes + 1) * channels - 1 - channel // outputs * chip_step - channel % outputs * output_step
+            return (at // positions * tracks + lane_tracks[group % lanes]) * positions + at % positions
+
+        return slot_of

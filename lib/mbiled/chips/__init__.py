@@ -35,8 +35,7 @@ class Chip(Chain, Sheet):
             memory.unload("plan", "assembled")
             super().__init__(plan)
         finally:
-            memory.unload("plan", "assembled", "chain.start", "chain.stream", "chain.commands")
-            memory.unload("ports.start", "ports.micropython_start", "ports.shortages")
+            memory.unload_planning()
 
     @staticmethod
     def planner() -> "Planner":

@@ -144,6 +144,11 @@ def scale_curve(table: "Buffer", curve: "Buffer", top: int, wide: bool) -> None:
         table[index] = (product >> dropped - 1) + 1 >> 1
 
 
+def copy_bytes(target: "Buffer", first: int, source: "Buffer | bytes", count: int) -> None:
+    """`count` is the length of `source`."""
+    memoryview(target)[first : first + count] = source
+
+
 def brightest(values: "Buffer", rgb: "Buffer") -> None:
     """Reduce each RGB pixel to its largest component."""
     for index in range(len(values)):

@@ -227,3 +227,25 @@ def scale_curve(r0, r1, r2, r3):  # table, curve, top, wide
     label(stored)
     sub(r4, 1)
     bpl(entry)
+
+
+@micropython.asm_thumb
+def copy_bytes(r0, r1, r2, r3):  # target, first, source, count
+    add(r0, r0, r1)
+    mov(r1, r0)
+    orr(r1, r2)
+    lsl(r1, r1, 30)
+    bne(rest)  # not on word boundaries
+    label(sixteen)
+    cmp(r3, 16)
+    bcc(rest)
+    data(2, 0xCAF0)  # ldmia r2!, {r4, r5, r6, r7}
+    data(2, 0xC0F0)  # stmia r0!, {r4, r5, r6, r7}
+    sub(r3, 16)
+    b(sixteen)
+    label(byte)
+    data(2, 0x5CD4)  # ldrb r4, [r2, r3]
+    data(2, 0x54C4)  # strb r4, [r0, r3]
+    label(rest)
+    sub(r3, 1)
+    bpl(byte)

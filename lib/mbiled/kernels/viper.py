@@ -113,3 +113,9 @@ def scale_curve(table: object, curve: ptr32, top: int, wide: bool):
             wide_table[index] = (product >> 5) + 1 >> 1
         else:
             narrow_table[index] = (product >> 13) + 1 >> 1
+
+
+@micropython.viper
+def copy_bytes(target: ptr8, first: int, source: ptr8, count: int):
+    for index in range(count):
+        target[first + index] = source[index]

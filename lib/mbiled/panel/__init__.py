@@ -2,6 +2,11 @@
 
 from mbiled import checks, kernels, memory
 
+if not kernels.NATIVE:
+    from mbiled.panel.setter import Setter
+else:
+    from mbiled.panel.setter_native import Setter  # type: ignore[assignment]
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
@@ -14,16 +19,10 @@ if TYPE_CHECKING:
     Key = int | tuple[int, int] | slice
 
 
-class _Slices:
-    def __getitem__(self, key: slice) -> slice:
-        return key
-
-
-_EVERYTHING = _Slices()[:]  # a board allocates each `[:]` that it meets
 _PICTURES = (bytes, bytearray, memoryview)
 
 
-class Panel:
+class Panel(Setter):
     """A width x height picture of 8-bit pixels. Nothing reaches the LEDs before `show()`, unless `auto_write` is on.
 
     The keywords are those of `plan.PanelPlan` and `layout.leds`. Wiring and layout fold into one table, so neither
@@ -40,16 +39,17 @@ class Panel:
             plan = PanelPlan(chain.plan, width, height, **keywords)
             self.painter = plan.painter(chain)
         finally:
-            memory.unload("panel.plan", "panel.layout", "panel.wiring", "panel.colour")
+            memory.unload_planning()
         self.chain, self.width, self.height, self.order = chain, width, height, plan.order
         self.auto_write, self.ram_bytes = plan.auto_write, plan.ram_bytes(kernels.NATIVE)
         self.n, self.bpp = width * height, plan.depth  # as NeoPixel has them
         self.byteorder = plan.order if len(plan.order) > 1 else "RGB"
         self._gamma, self._brightness, self._balance = plan.gamma, plan.brightness, plan.balance
-        self._pixels = self.painter.pixels
-        self._view = memoryview(self._pixels)[: self.n * self.bpp]
-        self._plain_count = self.n if self.bpp == 3 else 0
-        self._note_change = self.painter.note_change
+        self.pixels = self.painter.pixels
+        self._view = memoryview(self.pixels)[: self.n * self.bpp]
+        self.rgb_pixels = self.n if self.bpp == 3 else 0
+        self.note_change = self.painter.note_change
+        self._copy = kernels.copy_bytes
         self._meter: Meter | None = None
         self._set_budget(plan.max_ma)
 
@@ -65,7 +65,8 @@ class Panel:
         at = self._index(key) * self.bpp
         return tuple(self._view[at : at + self.bpp])
 
-    def __setitem__(self, key: "Key", value: "Colour | Iterable[Colour]") -> None:
+    def set_any(self, key: "Key", value: "Colour | Iterable[Colour]") -> None:
+        """`panel[key] = value`, in every form and with every check."""
         if isinstance(key, slice):
             from mbiled.panel.slices import colours
 
@@ -76,11 +77,9 @@ class Panel:
                 self._view[index * self.bpp : (index + 1) * self.bpp] = pixel
         else:
             index, pixel = self._index(key), self._parse(value)
-            if self._note_change:  # before the write, in case Ctrl-C comes between
-                self._note_change(index)
+            if self.note_change:  # before the write, in case Ctrl-C comes between
+                self.note_change(index)
             self._view[index * self.bpp : (index + 1) * self.bpp] = pixel
-        if self.auto_write:
-            self.show()
 
     def __enter__(self) -> "Panel":
         return self
@@ -106,14 +105,14 @@ class Panel:
         With a pixel's index as `where`, take any number of 3-byte pixels from there on. On CircuitPython `data` may
         be a displayio.Bitmap, and `where` its palette.
         """
-        if self._note_change:
+        if self.note_change:
             self.painter.note_all()
         if not isinstance(data, _PICTURES):
             from mbiled.panel import bitmaps
 
             bitmaps.copy(self._view, self.width, self.height, data, where, **options)
         elif where is None and len(data) == len(self._view):
-            self._view[_EVERYTHING] = data
+            self._copy(self.pixels, 0, data, len(data))
         else:
             self._blit_rgb(data, where)
         if self.auto_write:
@@ -219,9 +218,9 @@ class Panel:
             raise ValueError(f"the pixels have {len(data)} bytes; it must be 3 for each, and at most {3 * self.n}")
         first = checks.whole("the first pixel", first_pixel or 0, 0, self.n - len(data) // 3)
         if self.bpp == 4:
-            kernels.widen(self._pixels, first, data)
+            kernels.widen(self.pixels, first, data)
         else:
-            self._view[3 * first : 3 * first + len(data)] = data
+            self._copy(self.pixels, 3 * first, data, len(data))
 
     def _index(self, key: object) -> int:
         if isinstance(key, int):

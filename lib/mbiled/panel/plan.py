@@ -124,8 +124,9 @@ class PanelPlan:
         levels = chain.own_levels()
         spare_slot = len(levels.slots) - 1
         slots = memory.zeros("H" if spare_slot < 65536 else "I", self.pixel_count * self.colours)
+        slot_of = self._chain.slot_of
         for index, channel in enumerate(self.channels()):
-            slots[index] = spare_slot if channel < 0 else self._chain.slot_of(channel)
+            slots[index] = spare_slot if channel < 0 else slot_of(channel)
         return ScatterPainter(levels, self._chain.steps, pixels, self.colours, slots, self._factors())
 
     def _gather(self, chain: "Chain", pixels: bytearray) -> "GatherPainter":
@@ -136,15 +137,16 @@ class PanelPlan:
         for lane, track in enumerate(plan.lane_tracks):
             number = self._places.index(lane % together) if together > 1 else 0
             strips.append((track, lane // together, number, number))
-        rows, positions = plan.lanes // together, plan.positions
-        row_of = {track: row for track, row, _, _ in strips}
-        sources = memory.zeros("H", plan.chunks * rows * positions)
+        rows = plan.lanes // together
+        place_of = plan.placer(bytes(row for _, row, _, _ in strips), rows)
+        sources = memory.zeros("H", plan.chunks * rows * plan.positions)
         sources[0] = self.pixel_count * self.colours
         memory.repeat(memoryview(sources), 1)
-        for index, channel in enumerate(self.channels()):
-            if channel >= 0 and index % together == 0:
-                slot = plan.slot_of(channel)
-                strip = slot // positions
-                row = strip // plan.tracks * rows + row_of[strip % plan.tracks]
-                sources[row * positions + slot % positions] = index
+        index, channel_of, places = 0, self._channel_of, self._places[: self.colours // together]
+        for led in self._leds:
+            for place in places:
+                channel = led if led < 0 else channel_of(led, place)
+                if channel >= 0:
+                    sources[place_of(channel)] = index
+                index += together
         return GatherPainter(chain.frames, pixels, self.colours, sources, strips, self._factors())

@@ -104,6 +104,8 @@ def finish(plan: Plan, segments: "list[stream.Segment]", spare_items: int = 0) -
     plan.positions = plan.run * _largest_part(runs, most // plan.run)
     plan.chunks = plan.rows * channels // plan.positions
 
+    plan.slot_of = plan.placer(plan.lane_tracks, plan.tracks)
+
     plan.segments = segments
     plan.buffer_items = stream.lead(data, segments) + stream.length(segments) + spare_items
     scratch_bytes = 2 * plan.positions * (1 if data.packed else (plan.tracks + 7) & ~7)

@@ -23,8 +23,7 @@ def load(path: object = "panel.json") -> Panel:
     try:
         return Plan(str(path)).build()
     finally:
-        memory.unload("settings.build", "settings.files", "settings.schema", "settings.ledmap", "settings.quantities")
-        memory.unload("plan", "chain.commands", "chain.stream")
+        memory.unload_planning()
 
 
 class Plan:
