@@ -1,56 +1,22 @@
 """Uses every runtime-neutral board file over a port that only records. MicroPython must print what CPython does."""
 
 import sys
-from binascii import crc32
 
 sys.path.extend(sys.argv[1:])
 
 
-class Recorder:
-    """The port, and each of its machines."""
-
-    checksum = 0
-    FIRST_WRITE_STALLS_OTHERS = False
-
-    def start(self, *setups):
-        for setup in setups:
-            self.write(setup.words)
-        return [self] * len(setups)
-
-    def write(self, buffer):
-        self.checksum = crc32(bytes(buffer), self.checksum)
-
-    loop = write
-
-    def exchange(self, buffer, samples):
-        self.write(buffer)
-
-    def system_hz(self):
-        return 125_000_000
-
-    def gpio_number(self, pin):
-        return pin if pin in range(30) else None
-
-    def ignore(self, *arguments):
-        pass
-
-    delay_us = at_shutdown = wait_started = wait_idle = end_loop = release = put = set_divider = ignore
-
-
 def main():
-    port = Recorder()
-    for name in ("micropython", "micropython_start", "circuitpython"):
-        sys.modules["mbiled.ports." + name] = port
+    import recording_port
+
+    port = recording_port.install()
 
     import kernel_cases
     import mbiled
-    from mbiled import kernels, memory
+    from mbiled import kernels
     from mbiled.settings import files
     from mbiled.settings.build import Plan
     from mbiled_app import patterns
 
-    unload = memory.unload
-    memory.unload = lambda *paths: unload(*(path for path in paths if not path.startswith("ports")))
     print("kernels", kernel_cases.differences(kernels))
     for name in ("light-ring", "greeting-card", "keyboard-8-rows", "video-tile", "hub75-32x16"):
         with mbiled.load(sys.argv[2] + "/panels/" + name + ".json") as panel:

@@ -12,6 +12,7 @@ import mpy_cross
 import pytest
 
 import kernel_cases
+import mbiled
 from mbiled import kernels
 from mbiled.kernels import circuitpython, strided
 from mbiled.panel import colour
@@ -67,6 +68,28 @@ def test_the_neutral_files_give_the_same_on_pc_micropython(tmp_path):
     assert on_micropython[0] == f"kernels ({kernel_cases.CASES}, [])"
     assert on_micropython[-1] == "canvas [(255, 130, 0), (0, 0, 0), (255, 255, 255)]"
     assert on_micropython[:-1] == output(sys.executable)
+
+
+def test_the_files_that_mip_leaves_of_release_0_1_are_never_imported(tmp_path):
+    shutil.copytree(LIBRARY, tmp_path / "mbiled")
+    chips = ("chain", "claims", "clocks", "frames", "pins", "readback", "register", "rows", "stream")
+    for name in ("panel", "painter", "colour", "layout", "power", "wiring", *(f"chips/{name}" for name in chips)):
+        (tmp_path / "mbiled" / f"{name}.py").write_text("raise SystemExit('a stale file was imported')")
+    script = f"""
+import sys
+sys.path.append({str(NEUTRAL_SCRIPT.parent)!r})
+from recording_port import install
+install()
+from mbiled.chips.chain import Chain
+from mbiled.layout import NO_LED
+import mbiled
+panel = mbiled.load({str(FIRMWARE / "panel.json")!r})
+panel.show()
+print(isinstance(panel.chain, Chain), NO_LED, mbiled.CHIP_NAMES == {mbiled.CHIP_NAMES!r})
+"""
+    micropython = Path(sys.executable).with_name("micropython")
+    result = subprocess.run([micropython, "-c", script], capture_output=True, text=True, cwd=tmp_path, timeout=60)
+    assert result.stdout + result.stderr == "True -1 True\n"
 
 
 def test_circuitpythons_kernels_match_the_portable_ones():

@@ -78,9 +78,7 @@ def report(runtime):
         print(f"{label:<40}{rates} {got['heap_bytes'] / 1000:8.1f} {got['garbage_bytes']:16} {got['setup_ms']:10.0f}")
     if runtime == "circuitpython":
         used_bytes, refresh_us = measure("rgbmatrix_figures(6)")
-        print(
-            f"{'rgbmatrix, 64x32, 6 bits':<40}{1e6 / refresh_us:8.1f} {refresh_us / 1000:21.2f} {used_bytes / 1000:8.1f}"
-        )
+        print(f"{'rgbmatrix, 64x32, 6 bits':<40}{refresh_us / 1000:30.2f} {used_bytes / 1000:8.1f}")
     print(f"{'32x32, streamed as Adalight':<40}{1e6 / streamed_us(board):8.1f}")
     if runtime == "micropython":
         print(f"{'32x32, bit-banged (from 16 channels)':<40}{1e6 / 3072 / measure('bit_banged_us_per_channel()'):8.1f}")

@@ -1,6 +1,9 @@
 import json
 
+import pytest
+
 from commands.support import assert_refused, mbiled
+from mbiled_host.cli import main
 
 SETTINGS = {
     "version": 1,
@@ -49,3 +52,50 @@ def test_mistakes(tmp_path):
     assert_refused(check(tmp_path, thermal={"package": "DIP"}), "GF, GP")
     result = check(tmp_path, bits=13, vdd=4, thermal={"package": "DIP"})
     assert result.returncode == 1 and "3 mistakes" in result.stderr
+
+
+PWM = {"chip": "MBI5043", "vdd": 3.3, "pins": {"sdi": 2, "dclk": 3, "le": 4, "gclk": 5}, "clocks": {}, "rext_ohms": 700}
+CALM = PWM | {"clocks": {"gclk_hz": 16e6}, "thermal": {"package": "GP"}}
+SCAN = {"vdd": 3.3, "thermal": {}, "chips": 30, "bits": 4, "scan": {"rows": 4, "row_pins": [8, 9]}, "clocks": {}}
+HUB75 = SCAN | {
+    "chips": 8,
+    "bits": 8,
+    "pins": {"sdi": [0, 1, 2, 3, 4, 5], "clk": 11, "le": 12, "oe": 13},
+    "scan": {"rows": 32, "row_pins": [6, 7, 8, 9, 10]},
+    "layout": {"width": 128, "height": 64, "interleave": 32},
+    "wiring": {"colours_by": "lane"},
+    "clocks": {"clk_hz": 16e6},
+    "power": {},
+}
+
+
+def report(tmp_path, capsys, changes):
+    (tmp_path / "panel.json").write_text(json.dumps(SETTINGS | changes))
+    assert main(["check", str(tmp_path / "panel.json")]) == 0
+    return capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        (CALM, None),
+        (SCAN, None),
+        (CALM | {"clocks": {}}, "under 200 Hz flicker may show: raise gclk_hz"),
+        (SCAN | {"clocks": {"min_refresh_hz": 1000}}, "is dim: lower min_refresh_hz"),
+        (SCAN | {"power": {"max_ma": 10}}, "max_ma leaves full white black"),
+        (CALM | {"rext_ohms": 500, "thermal": {"package": "GM"}}, "GM package takes at most 25 mA an output, not 28.5"),
+        (CALM | {"thermal": {"package": "GP", "vds": 0.3}}, "VDS 0.3 V is too little"),
+        (CALM | {"rext_ohms": 2700, "config": {"gain": 0.125}}, "0.65 mA an output is below the datasheet's 1 mA"),
+        (HUB75, "too large for an RP2040 with CircuitPython: use fewer bits"),
+    ],
+)
+def test_each_warning_comes_alone(tmp_path, capsys, changes, warning):
+    warnings = [line for line in report(tmp_path, capsys, changes).splitlines() if line.startswith("Warning")]
+    assert [warning in line for line in warnings] == [True] * bool(warning), warnings
+
+
+def test_the_duty_and_the_rate_of_the_dimmest_levels(tmp_path, capsys):
+    text = report(tmp_path, capsys, CALM | {"clocks": {}})
+    assert "7629 Hz, 16 bits of grey; the dimmest levels pulse at 119 Hz" in text
+    assert "Duty         100.0% of the time" in text
+    assert "977 mA for full white" in text  # 48 x 0.61 V x 1.015 x 23 / 700 ohms

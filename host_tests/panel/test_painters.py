@@ -48,7 +48,7 @@ def frames_and_slots(gathers, chain, keywords, seed):
 def test_both_painters_give_the_same_frames(chain, by_lane, balanced, seed, **keywords):
     lanes = chain.get("lanes", len(chain.get("sdi", "x")))
     if by_lane and lanes >= len(keywords["order"]):
-        keywords |= {"colours_by": "lane", "unused": [15]}
+        keywords |= {"colours_by": "lane", "unused": [11]}
     if balanced:
         keywords["white_balance"] = (1, 0.7, 0.4, 0.9)[: len(keywords["order"])]
     assert frames_and_slots(True, chain, keywords, seed) == frames_and_slots(False, chain, keywords, seed)

@@ -103,6 +103,10 @@ def test_a_chains_arguments_and_members(rig, chip, arguments, expected):
         assert not chain.busy and rig.duty(chain).nonzero()[0].tolist() == [2]
 
 
+def test_a_class_tells_its_datasheets_figures():
+    assert (mbiled.MBI5042.max_level, mbiled.MBI5031.bits, mbiled.MBI6023.outputs) == (65535, 12, 12)
+
+
 def test_a_relative_is_still_a_subclass_with_other_figures(rig):
     from mbiled.chips.register import OFF_ON
 

@@ -34,7 +34,8 @@ class Sheet:
     GAIN_HC_BIT = 9
 
     # The PWM chips
-    LEVEL_BITS: int
+    bits: int
+    max_level: int
     GCLK_PULSE_NS: dict[float, int]
     CYCLE_GCLKS: int
     SUBPERIOD_GCLKS: int  # 64 sub-periods count a level's top bits; any rest of the cycle counts its low six

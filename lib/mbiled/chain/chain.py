@@ -23,6 +23,7 @@ class Chain(Facts):
         from mbiled.chain import start
 
         self.plan = plan
+        self.bits, self.max_level = plan.bits, plan.max_level  # the class may have its datasheet's
         self._machines: list[Machine] = []
         self._levels: Levels | None = None
         self._enable: port.Output | None = None

@@ -9,7 +9,8 @@ _TWELVE_BITS = 1 << 13
 class MBI5030(MBI5031):
     """`bits` is 16 or 12."""
 
-    LEVEL_BITS = 16
+    bits = 16
+    max_level = 65535
     CYCLE_GCLKS = 65536
     SUBPERIOD_GCLKS = 1023
 

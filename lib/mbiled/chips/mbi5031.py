@@ -11,7 +11,8 @@ _THERMAL_FLAG = 1 << 14
 
 
 class MBI5031(SpwmChain):
-    LEVEL_BITS = 12
+    bits = 12
+    max_level = 4095
     CYCLE_GCLKS = 4096
     SUBPERIOD_GCLKS = 63
 

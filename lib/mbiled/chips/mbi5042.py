@@ -5,7 +5,8 @@ from mbiled.sheet import OFF_ON, ON_OFF
 
 
 class MBI5042(SpwmChain):
-    LEVEL_BITS = 16
+    bits = 16
+    max_level = 65535
     CYCLE_GCLKS = 65536
     SUBPERIOD_GCLKS = 1024
 

@@ -98,7 +98,10 @@ class Panel(Setter):
             self.show()
 
     def blit(
-        self, data: "bytes | bytearray | memoryview | Bitmap", where: "int | Palette | None" = None, **options: object
+        self,
+        data: "bytes | bytearray | memoryview | Bitmap",
+        where: "int | Palette | None" = None,
+        swapped: bool = False,
     ) -> None:
         """Take a whole picture: width x height x 3 bytes, row by row. RGBW pixels also take 4 bytes each.
 
@@ -110,7 +113,7 @@ class Panel(Setter):
         if not isinstance(data, _PICTURES):
             from mbiled.panel import bitmaps
 
-            bitmaps.copy(self._view, self.width, self.height, data, where, **options)
+            bitmaps.copy(self._view, self.width, self.height, data, where, swapped)
         elif where is None and len(data) == len(self._view):
             self._copy(self.pixels, 0, data, len(data))
         else:

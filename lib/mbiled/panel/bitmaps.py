@@ -23,9 +23,7 @@ if TYPE_CHECKING:
         def is_transparent(self, index: int) -> bool: ...
 
 
-def copy(
-    pixels: memoryview, width: int, height: int, bitmap: "Bitmap", palette: object = None, swapped: object = False
-) -> None:
+def copy(pixels: memoryview, width: int, height: int, bitmap: "Bitmap", palette: object, swapped: object) -> None:
     """`palette` is a Palette or a ColorConverter. With none, values are RGB565; `swapped`, their high byte is last."""
     if hasattr(bitmap, "bitmap") and hasattr(bitmap, "palette"):  # gifio.OnDiskGif
         bitmap, palette, swapped = bitmap.bitmap, bitmap.palette, True

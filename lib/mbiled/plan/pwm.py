@@ -57,8 +57,7 @@ def plan(
     plan = common.begin(chip, sheet, chips, sdi, sdo, vdd, rows, enable, enable_active_low)
     for name, pin in (("dclk", dclk), ("le", le), ("gclk", gclk)):
         pins.one(plan, name, pin)
-    plan.bits = sheet.LEVEL_BITS
-    plan.max_level = plan.steps = (1 << plan.bits) - 1
+    plan.bits, plan.max_level, plan.steps = sheet.bits, sheet.max_level, sheet.max_level
     plan.by_output, plan.counts_le, plan.planes, plan.plane_step = True, True, 16, 1
     plan.remedy = "use fewer chips or rows" + (", or more lanes side by side" if 1 < plan.lanes < 8 else "")
     if rext_ohms is not None:

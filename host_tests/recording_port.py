@@ -1,0 +1,46 @@
+"""A port that only records what it is sent, for PC MicroPython, which has no PIO."""
+
+import sys
+from binascii import crc32
+
+
+class Recorder:
+    """The port, and each of its machines."""
+
+    checksum = 0
+    FIRST_WRITE_STALLS_OTHERS = False
+
+    def start(self, *setups):
+        for setup in setups:
+            self.write(setup.words)
+        return [self] * len(setups)
+
+    def write(self, buffer):
+        self.checksum = crc32(bytes(buffer), self.checksum)
+
+    loop = write
+
+    def exchange(self, buffer, samples):
+        self.write(buffer)
+
+    def system_hz(self):
+        return 125_000_000
+
+    def gpio_number(self, pin):
+        return pin if pin in range(30) else None
+
+    def ignore(self, *arguments):
+        pass
+
+    delay_us = at_shutdown = has_started = wait_started = wait_idle = end_loop = release = put = set_divider = ignore
+
+
+def install():
+    from mbiled import memory
+
+    port = Recorder()
+    for name in ("micropython", "micropython_start", "circuitpython"):
+        sys.modules["mbiled.ports." + name] = port
+    unload = memory.unload
+    memory.unload = lambda *paths: unload(*(path for path in paths if not path.startswith("ports")))
+    return port
