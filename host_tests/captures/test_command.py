@@ -84,7 +84,7 @@ def test_its_panel_json_makes_the_same_traffic_and_its_drawing_the_same_light(na
         panel = panel | {"clocks": {"dclk_hz": 5e6, "gclk_hz": 12.5e6}, "chip_config": [{"gain": 0.5}, {"gain": 1.5}]}
     first = decode(simulated(tmp_path, pixels, panel=panel))
     status, printed, _ = run("decode", "pins.vcd", "--panel-out", "panel.json", "--out", "decoded.png")
-    assert status == 0 and "Differs" not in printed and run("check", "panel.json")[0] == 0
+    assert status == 0 and "is refused" not in printed and run("check", "panel.json")[0] == 0
     drawn, shown = (np.asarray(Image.open(tmp_path / each), int) for each in ("decoded.png", "simulated.png"))
     if "chip_config" not in panel:
         assert np.abs(drawn - shown).max() <= 2
@@ -99,7 +99,7 @@ def test_its_panel_json_makes_the_same_traffic_and_its_drawing_the_same_light(na
 def test_a_clock_that_the_library_refuses_is_slowed_and_named(run, tmp_path):
     capture = Wire(half_ns=16).configure(0x02B0, 3).frame(LEVELS).capture()
     write_session(tmp_path / "board.sr", capture.names, samples_of(capture, 500e6), "500 MHz")
-    assert "Differs from the capture. A clock of 31.25 MHz" in run("decode", "board.sr", "--panel-out", "panel.json")[1]
+    assert "A clock of 31.25 MHz is refused" in run("decode", "board.sr", "--panel-out", "panel.json")[1]
     assert run("check", "panel.json")[0] == 0
 
 
@@ -133,3 +133,22 @@ def test_mistakes_are_refused_and_cost_no_file(arguments, message, run, board, t
     status, _, error = run("decode", "board.sr", *arguments)
     assert status == 1 and message in error and len(error.splitlines()) == 1
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_die_a_and_its_config_reach_the_panel_json(run, tmp_path):
+    save(Wire().words([0x8430] * 3, 10).load(LEVELS).command(2), tmp_path)
+    assert run("decode", "board.sr", "--panel-out", "panel.json")[0] == run("check", "panel.json")[0] == 0
+    settings = json.loads((tmp_path / "panel.json").read_text())
+    assert (settings["chip"], settings["die"], settings["config"]) == ("MBI5042", "A", {"raw": "0x8430"})
+
+
+@pytest.mark.parametrize(("gclks", "sync"), [(4096, True), (4000, None)])
+def test_a_controller_that_latches_after_whole_cycles_gets_sync(gclks, sync, run, tmp_path):
+    wire = Wire(others=["GCLK"]).words([0xA6AC], 11)
+    for _ in range(2):
+        wire.frame(random_levels(16, 12))
+        for _ in range(gclks):
+            wire.set(60, GCLK=1).set(60, GCLK=0)
+    save(wire, tmp_path)
+    assert run("decode", "board.sr", "--chip", "MBI5031", "--panel-out", "panel.json")[0] == 0
+    assert json.loads((tmp_path / "panel.json").read_text())["clocks"].get("sync") is sync

@@ -11,7 +11,6 @@ from mbiled_host.captures.output.pictures import Pictures
 
 PWM_PINS = {"dclk": 12, "le": 13, "gclk": 14}
 LATCH_PINS = {"clk": 12, "le": 13, "oe": 14}
-# Name -> the panel's own settings, and the bits that its scan shows of each level.
 PANELS = {
     "keyboard": {
         "chip": "MBI5042",
@@ -37,6 +36,17 @@ PANELS = {
         "clocks": {"min_refresh_hz": 3000},
         "scan": {"rows": 4, "row_pins": [8, 9]},
         "layout": {"width": 32, "height": 8, "mirror_x": True, "interleave": 4},
+        "wiring": {"colours_by": "lane"},
+    },
+    "shifted rows": {
+        "chip": "MBI5124",
+        "chips": 1,
+        "bits": 5,
+        "precharge": "RGB",
+        "pins": {"sdi": [0, 1, 2], **LATCH_PINS},
+        "clocks": {"min_refresh_hz": 3000},
+        "scan": {"rows": 5, "row_pins": [8, 9, 10], "row_select": "shift"},
+        "layout": {"width": 16, "height": 5, "mirror_x": True},
         "wiring": {"colours_by": "lane"},
     },
     "rings": {
@@ -102,7 +112,7 @@ def test_lanes_and_rows_return_the_picture(name, tmp_path):
             assert decoding.scan.row_select == scan.get("row_select", "binary")
             assert decoding.scan.row_active_low == scan.get("row_active_low", False)
         levels = last_levels(decoding)[guess_arrangement(decoding).channels]
-        step = 1 / 31 if name == "hub75" else 1 / 1000
+        step = 1 / 31 if panel.get("bits") == 5 else 1 / 1000
         assert np.abs(levels / levels.max() - pixels / 255).max() <= 0.6 * step
         assert not decoding.violations
 

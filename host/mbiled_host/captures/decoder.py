@@ -51,6 +51,7 @@ class Decoding:
     scan: Scan | None
     clocks_hz: dict[str, float]  # "clock" and "gclk", while they run
     gclks_per_row: int | None
+    gclks_per_frame: Ints  # from each frame's latch to the next one's
     commands: list[Group]
     registers: Mapping[str, tuple[int, ...]]  # for each command that writes one, its last words
     frames: Frames
@@ -125,6 +126,7 @@ def decode(capture: Capture, hints: Hints | None = None) -> Decoding:
         scan=scan,
         clocks_hz={role: 1e12 / each.period_ps for role, each in clocks.items()},
         gclks_per_row=_gclks_per_row(traffic),
+        gclks_per_frame=np.diff(traffic.gclks[np.searchsorted(traffic.times_ps, latches_ps)]),
         commands=list_commands(trimmed.traffic, board.chip, result),
         registers=result.registers,
         frames=result.frames,
@@ -132,7 +134,7 @@ def decode(capture: Capture, hints: Hints | None = None) -> Decoding:
         lit_ps=lit_ps,
         doubtful=doubts.cover(latches_ps),
         findings=findings,
-        notes=_notes(found, board, trimmed, result) + (doubts.notes or _thin_sampling(capture, clocks["clock"])),
+        notes=_notes(found, board, trimmed, result) + (doubts.notes or _thin_sampling(clocks, sample_ps)),
     )
 
 
@@ -173,10 +175,14 @@ def _gclks_per_row(traffic: Traffic) -> int | None:
     return int(np.median(pulses)) if is_even else None
 
 
-def _thin_sampling(capture: Capture, clock: rates.Rate) -> list[str]:
-    samples = clock.period_ps / capture.sample_ps
-    text = f"The clock has only {samples:.1f} samples a period. The levels are right only if it is no faster than that."
-    return [text] * (2.01 < samples < 2.9)
+def _thin_sampling(clocks: Mapping[str, rates.Rate], sample_ps: float) -> list[str]:
+    """A clock of under two samples a period beats with the analyser's, and can look like one of just over two."""
+    return [
+        f"{'GCLK' if role == 'gclk' else 'The clock'} has only {samples:.1f} samples a period, so it could be faster "
+        "than it looks."
+        for role, clock in clocks.items()
+        if 2.01 < (samples := clock.period_ps / sample_ps) < 2.9
+    ]
 
 
 def _notes(found: Found, board: Board, trimmed: words.Trimmed, result: Replay) -> list[str]:

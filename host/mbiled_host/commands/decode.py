@@ -137,7 +137,7 @@ def _write_panel(arguments: argparse.Namespace, decoding: Decoding, pictures: Pi
         file.write(files.dumps(settings))
     print(f"Wrote {arguments.panel_out}. Set its pins, vdd, rext_ohms and layout for your board.")
     for difference in differences:
-        print(f"  Differs from the capture. {difference}")
+        print(f"  {difference}")
 
 
 @contextlib.contextmanager

@@ -8,6 +8,8 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import mbiled
 from mbiled_host.errors import UserError
 from mbiled_host.settings.panel_file import read_panel_file
@@ -48,7 +50,8 @@ def panel_settings(decoding: Decoding, pictures: Pictures, name: str, vdd: float
         )
         settings = _merged(settings, taken)
         if refusal:
-            differences.append(f"{what}: {refusal}. {f'It has {json.dumps(taken)}' if taken else 'It is left out'}.")
+            instead = f"the file has {json.dumps(taken)}" if taken else "the file leaves it out"
+            differences.append(f"{what} is refused ({refusal}); {instead}.")
     if refusal := _refusal(settings, and_start=True):
         raise UserError(f"the library cannot drive this board: {refusal}")
     return settings, differences
@@ -78,7 +81,7 @@ def _wishes(decoding: Decoding, pictures: Pictures) -> Iterator[Wish]:
     if chip.family is Family.PACKETS:
         yield "The grey depth", [{"bits": decoding.frames.level_bits}]
     if chip.family is Family.LATCHES and decoding.lit_ps is not None:
-        yield f"{pictures.planes} bit planes", [{"bits": bits} for bits in range(pictures.planes, 0, -1)]
+        yield f"A depth of {pictures.planes} bits", [{"bits": bits} for bits in range(pictures.planes, 0, -1)]
     for role, hz in decoding.clocks_hz.items():
         key = f"{_CONTROL_PINS[chip.family][0] if role == 'clock' else role}_hz"
         # The key is an upper bound, so a rate that was measured a hair low would cost a whole step of the divider.
@@ -91,18 +94,23 @@ def _wishes(decoding: Decoding, pictures: Pictures) -> Iterator[Wish]:
         gain = {key: value for key, value in fields_of(chip, decoding.configs[0]).items() if key == "gain"}
         yield "The config", [_raw(decoding.configs, "raw"), _raw(scanning, "raw"), {"config": gain}][: 2 + bool(gain)]
     if words := decoding.registers.get(WRITE_SECOND_CONFIG):
-        yield f"Register 2, 0x{words[0]:04X}", [_raw(list(words), "raw2")]
+        yield f"Register 2, 0x{words[0]:04X},", [_raw(list(words), "raw2")]
+    subperiod_gclks, cycle_gclks = _pwm_gclks(decoding)
     if decoding.gclks_per_row and decoding.scan:
-        yield f"{decoding.gclks_per_row} GCLKs a row", [{"scan": {"subperiods": _subperiods(decoding)}}]
+        subperiods = max(round(min(decoding.gclks_per_row, cycle_gclks) / subperiod_gclks), 1)
+        yield f"A row of {decoding.gclks_per_row} GCLKs", [{"scan": {"subperiods": subperiods}}]
+    frames_gclks = decoding.gclks_per_frame[decoding.gclks_per_frame > 0]
+    if decoding.rows == 1 and 2 * np.count_nonzero(frames_gclks % cycle_gclks == 0) > len(frames_gclks):
+        yield "Latching only after whole PWM cycles", [{"clocks": {"sync": True}}]
 
 
-def _subperiods(decoding: Decoding) -> int:
-    """A 12-bit cycle has 65 sub-periods, nearly all of 63 GCLKs; a 16-bit one has 64 of 1024 counts."""
+def _pwm_gclks(decoding: Decoding) -> tuple[int, int]:
+    """Return the GCLKs in a sub-period and in a whole PWM cycle."""
     chip = decoding.board.chip
     fields = fields_of(chip, decoding.configs[0]) if decoding.configs else {}
-    is_12_bit = fields.get("bits") == 12 or getattr(chip.model, "MAX_LEVEL", 0) == 0xFFF
-    gclks = 63 if is_12_bit else 512 if fields.get("gclk_double") else 1024
-    return min(max(round((decoding.gclks_per_row or 0) / gclks), 1), 64 + is_12_bit)
+    if fields.get("bits") == 12 or getattr(chip.model, "MAX_LEVEL", 0) == 0xFFF:
+        return 63, 4096
+    return (512, 32768) if fields.get("gclk_double") else (1024, 65536)
 
 
 def _raw(words: list[int], key: str) -> Settings:

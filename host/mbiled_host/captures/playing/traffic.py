@@ -27,6 +27,7 @@ class Traffic:
     ends: Ints  # for each transfer, the clocks up to its end
     le_clocks: Ints
     times_ps: Ints  # of its end
+    gclks: Ints  # the GCLK pulses up to its end
     first_clock_ps: int
     slow: Changes  # the row pins and OE
     gclks_at_slow: Ints  # the GCLK pulses up to each of those changes
@@ -39,7 +40,10 @@ class Traffic:
 
     def only(self, kept: Flags | slice) -> "Traffic":
         """Forget the other transfers' ends. Their clocks count towards the next that is kept."""
-        return replace(self, ends=self.ends[kept], le_clocks=self.le_clocks[kept], times_ps=self.times_ps[kept])
+        ends, le_clocks, times_ps, gclks = (
+            each[kept] for each in (self.ends, self.le_clocks, self.times_ps, self.gclks)
+        )
+        return replace(self, ends=ends, le_clocks=le_clocks, times_ps=times_ps, gclks=gclks)
 
     def after(self, transfers: int) -> "Traffic":
         return replace(self.only(slice(transfers, None)), start=int(self.ends[transfers - 1])) if transfers else self
@@ -73,7 +77,8 @@ def read_traffic(capture: Capture, signals: Signals, cleaner: Cleaner, period_ps
 
             slow.append(block.only(signals.mask("row_pins", "oe")).part(bool(slow), len(block.levels)))
             gclks_ps = block.edges_ps(signals.gclk, 1) if signals.gclk is not None else np.zeros(0)
-            parts["gclks"].append(gclks + np.searchsorted(gclks_ps, slow[-1].times_ps))
+            parts["gclks"].append(gclks + np.searchsorted(gclks_ps, parts["times_ps"][-1]))
+            parts["gclks_at_slow"].append(gclks + np.searchsorted(gclks_ps, slow[-1].times_ps))
             if len(sampling):
                 first_clock_ps = first_clock_ps if clocks else int(block.times_ps[sampling[0]])
                 last_clock_ps = int(block.times_ps[sampling[-1]])
@@ -82,14 +87,23 @@ def read_traffic(capture: Capture, signals: Signals, cleaner: Cleaner, period_ps
                 raise UserError(f"it has over {MAX_TRANSFERS:,} latches, which is the limit; export a part")
             bar.update(len(block.levels) - 1)
 
-    bits, ends, times_ps, gclks_at_slow = (np.concatenate(parts[key]) for key in ("bits", "ends", "times_ps", "gclks"))
+    keys = ("bits", "ends", "times_ps", "gclks", "gclks_at_slow")
+    bits, ends, times_ps, gclks_at_ends, gclks_at_slow = (np.concatenate(parts[key]) for key in keys)
     if signals.family is Family.PACKETS:
         ends, times_ps = np.append(ends, clocks), np.append(times_ps, last_clock_ps)
-        le_starts = ends
+        le_starts, gclks_at_ends = ends, np.zeros_like(ends)
     else:
         le_starts = np.concatenate(parts["le_starts"])[: len(ends)]
     traffic = Traffic(
-        bits, ends, ends - le_starts, times_ps, first_clock_ps, joined(slow), gclks_at_slow, spots.excerpts
+        bits,
+        ends,
+        ends - le_starts,
+        times_ps,
+        gclks_at_ends,
+        first_clock_ps,
+        joined(slow),
+        gclks_at_slow,
+        spots.excerpts,
     )
     return traffic.after(int((le_starts < 0).sum()))  # a pulse that began before the capture could be any command
 
