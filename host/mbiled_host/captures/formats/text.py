@@ -14,7 +14,7 @@ from mbiled_host.errors import UserError
 from ..capture import Changes
 
 MAX_TIME_PS = 2**62  # 53 days
-_PIECE_BYTES = 1 << 20
+_PIECE_BYTES = 1 << 18  # larger pieces cost more in page faults than they save
 _WIDE_STARTS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -66,7 +66,7 @@ class Text:
                 data = data.replace(b"\r", b"" if b"\n" in data else b"\n")
             end = data.rfind(b"\n") + 1
             if len(data) - end >= _PIECE_BYTES:
-                raise UserError("this is no capture, or a damaged one: it has a line of over a megabyte")
+                raise UserError("this is no capture, or a damaged one: it has a line that does not end")
             rest = data[end:] + (held if end < len(data) else b"")
             if end:
                 yield data[:end]

@@ -18,7 +18,7 @@ _NOT_LOGIC = ("real", "realtime", "real_parameter", "string", "event", "paramete
 _DECLARATION = re.compile(rb"\$(?:timescale|var)\s.*?\s?\$end(?!\S)", re.DOTALL)
 _COMMENT = re.compile(rb"(?<!\S)\$comment\s.*?\$end", re.DOTALL)
 _NOT_SCALAR = re.compile(rb"(?<!\S)(?:\$(?:dump\w+|end)|[bB](\S+)\s+(\S+)|[rRsS]\S+[ \t]+\S+)")
-_PLAIN_STARTS = np.isin(np.arange(256), list(b"#01xzXZ"))
+_PLAIN_STARTS = b"#01xzXZ"
 _LONGEST_CODE = 7
 
 
@@ -48,6 +48,7 @@ class _Body:
         check_signal_count(len(self.names))
         self._keys = {_key(code): bits[0] for code, bits in self._signals.items() if len(bits) == 1}
         self._keys |= {_key(_bit_code(signal)): signal for signal in range(len(self.names))}
+        self._by_letter = np.array([self._keys.get(key, -1) for key in range(256)], np.int8)
         self._ticks: int | None = None
         self._levels = 0
 
@@ -73,17 +74,19 @@ class _Body:
 
     def parse(self, piece: bytes) -> Changes:
         data, starts, ends = _tokens(piece)
-        if not _PLAIN_STARTS[data[starts]].all():
+        kinds = data.take(starts)
+        if is_unusual := bool(kinds.tobytes().translate(None, _PLAIN_STARTS)):
             piece = _COMMENT.sub(lambda comment: b"\n" * comment[0].count(b"\n"), piece)
             piece = _NOT_SCALAR.sub(self._as_scalars, piece)
             data, starts, ends = _tokens(piece)
+            kinds = data.take(starts)
 
         def refuse(places: Ints, fault: str) -> None:
             if len(places):
                 raise LineError(piece.count(b"\n", 0, int(places[0])), fault)
 
-        kinds = data[starts]
-        refuse(starts[~_PLAIN_STARTS[kinds]], "is not VCD")
+        if is_unusual:
+            refuse(starts[~np.isin(kinds, list(_PLAIN_STARTS))], "is not VCD")
         is_time = kinds == ord("#")
         stamps, changes = np.flatnonzero(is_time), np.flatnonzero(~is_time)
         stamp_starts = starts[stamps]
@@ -115,24 +118,27 @@ class _Body:
 
     def _signals_of(self, data: NDArray[np.uint8], starts: Ints, ends: Ints) -> NDArray[np.int8]:
         lengths = ends - starts
+        if lengths.max(initial=0) <= 1:
+            return self._by_letter.take(data.take(starts))
         keys = data[starts].astype(np.int64)
-        for place in range(1, min(lengths.max(initial=0), _LONGEST_CODE + 1)):
+        for place in range(1, min(lengths.max(), _LONGEST_CODE + 1)):
             longer = np.flatnonzero(lengths > place)
             keys[longer] |= data[starts[longer] + place].astype(np.int64) << 8 * place
-        signals = np.array([self._keys.get(key, -1) for key in range(257)], np.int8)[np.clip(keys, 0, 256)]
-        if lengths.max(initial=0) > 1:
-            for key, signal in self._keys.items():
-                signals[keys == key] = signal
+        signals = np.full(len(keys), -1, np.int8)
+        for key, signal in self._keys.items():
+            signals[keys == key] = signal
         return signals
 
     def _levels_after(self, signals: NDArray[np.int8], highs: NDArray[np.bool_]) -> NDArray[np.uint32]:
         """Return the levels before the first change, and after each."""
         toggles = np.zeros(len(signals) + 1, np.uint32)
         toggles[0] = self._levels
-        for signal in range(len(self.names)):
-            own = np.flatnonzero(signals == signal)
-            toggled = np.diff(highs[own], prepend=bool(self._levels >> signal & 1))
-            toggles[own + 1] = toggled * np.uint32(1 << signal)
+        order = np.argsort(signals, kind="stable")
+        signals, highs = signals.take(order), highs.take(order)
+        before = np.roll(highs, 1)
+        firsts = np.flatnonzero(np.diff(signals, prepend=np.int8(-1)))
+        before[firsts] = self._levels >> signals[firsts].astype(np.int64) & 1
+        toggles[1:][order] = (highs != before).astype(np.uint32) << signals.view(np.uint8)
         levels = np.bitwise_xor.accumulate(toggles)
         self._levels = int(levels[-1])
         return levels
