@@ -19,6 +19,7 @@ _COMMANDS = {
     "run": "run a board script on a simulated panel",
     "deploy": "copy the library, the firmware and panel.json to a board",
     "image": "make one .uf2 file with MicroPython, mbiled and your files, to drag onto a bare board",
+    "verify": "record a board's own pins, and check them against the chip models",
     "play": "stream a picture or GIF to a board",
 }
 

@@ -1,0 +1,128 @@
+"""Judges what the models received and lit, against what the board was asked to send."""
+
+from collections.abc import Iterator
+from itertools import pairwise, zip_longest
+
+import numpy as np
+
+from mbiled.chain.plan import Plan
+from mbiled_host.captures.capture import Ints
+from mbiled_host.captures.wording import counted, duration, rate
+
+from .playback import Playback, own_scan_span_s
+from .report import Outcome, Result
+
+_LIGHT_TOLERANCE = 0.15  # of the sum of many pulses, each only a few samples long
+_PLANE_TOLERANCE = 0.02
+_SCAN_TOLERANCE = 0.1
+RESTART_S = 100e-6  # CircuitPython restarts a loop from an interrupt, which may be this late
+_TOO_LONG = "the recording cannot hold"
+_REMEDY = "raise --max-kb"
+
+
+def latches_per_scan(plan: Plan) -> int:
+    return plan.rows * (plan.bits if "oe" in plan.pin_groups else 1)
+
+
+def judge_config(plan: Plan, playback: Playback) -> Result:
+    if not playback.recording.is_whole:
+        return Result(Outcome.UNCHECKED, "config", f"{_TOO_LONG} it, so no frame can be judged; {_REMEDY}")
+    registers = zip_longest(playback.display.configs, playback.display.second_configs, fillvalue=0)
+    for number, ((first, second), sent) in enumerate(zip(registers, plan.config, strict=True)):
+        taken = first | second << 16
+        if (taken ^ sent) & ~plan.sheet.READ_ONLY_BITS:
+            return Result(Outcome.FAILED, "config", f"chip {number} holds 0x{taken:04X}, not 0x{sent:04X}")
+    if len(playback.recording.seams_ps) < 2:  # it may be the word that the chips start with
+        return Result(Outcome.FAILED, "config", "nothing was sent")
+    words = ", ".join(f"0x{word:04X}" for word in list(dict.fromkeys(plan.config))[:4])
+    return Result(Outcome.OK, "config", f"{counted(len(plan.config), 'chip')} took {words}")
+
+
+def judge_frame(plan: Plan, subject: str, steps: Ints, playback: Playback) -> Iterator[Result]:
+    if plan.loops:
+        yield from _judge_scan(plan, subject, steps, playback)
+    elif not (playback.recording.is_whole or playback.latches):
+        yield Result(Outcome.UNCHECKED, subject, f"its levels, since {_TOO_LONG} a whole frame; {_REMEDY}")
+    elif len(playback.latches) != 1:
+        yield Result(Outcome.FAILED, subject, f"the chips latch {counted(len(playback.latches), 'frame')}, not 1")
+    else:
+        result = _compared(plan, subject, playback.latches[0].levels, steps << plan.dropped_bits, "latched")
+        yield result
+        if result.outcome is Outcome.OK and own_scan_span_s(plan):
+            yield _judge_own_scan(plan, subject, steps, playback)
+
+
+def _judge_own_scan(plan: Plan, subject: str, steps: Ints, playback: Playback) -> Result:
+    """The chips never see the row pins, so this shows whether those keep in step. A scan has its share of a level."""
+    if len(playback.scan_light_ps) < 2:
+        if playback.recording.is_whole:
+            return Result(Outcome.FAILED, subject, "the scan stops after it")
+        return Result(Outcome.UNCHECKED, subject, f"its rows, since {_TOO_LONG} the scan after it; {_REMEDY}")
+    count_ps = 1e12 * plan.step_duty / plan.cycle_hz
+    light_ps = playback.scan_light_ps[1] - playback.scan_light_ps[0]
+    error_ps = np.abs(light_ps - steps * count_ps * plan.cycle_hz / plan.refresh_hz)
+    if wrong := np.count_nonzero(error_ps > count_ps + 3 * playback.recording.sample_ps):
+        return Result(Outcome.FAILED, subject, f"{wrong:,} of {len(plan):,} LEDs are lit for the wrong time in a scan")
+    return Result(Outcome.OK, subject, f"a scan of {counted(plan.rows, 'row')} lights each LED for its time")
+
+
+def _judge_scan(plan: Plan, subject: str, steps: Ints, playback: Playback) -> Iterator[Result]:
+    """Each latch is lit until the next. The LEDs that light show the row, and a bit plane's time its weight."""
+    wanted = latches_per_scan(plan)
+    per_row = wanted // plan.rows
+    rows = min(max(len(playback.latches) - 1, 0) // per_row, plan.rows)
+    if rows < plan.rows and playback.recording.is_whole:
+        text = f"{counted(len(playback.latches), 'latch')} come in more than the time of a scan, which has {wanted}"
+        yield Result(Outcome.FAILED, subject, text)
+        return
+    if rows < plan.rows:
+        text = f"the levels of {plan.rows - rows} of {counted(plan.rows, 'row')}, since {_TOO_LONG} a scan; {_REMEDY}"
+        yield Result(Outcome.UNCHECKED, subject, text)
+    if not rows:
+        return
+
+    latches = playback.latches[: rows * per_row + 1]
+    step_ps = 1e12 * plan.step_duty / plan.frame_hz
+    shown = np.zeros(len(plan), np.int64)
+    for latch, following in pairwise(latches):
+        light_ps = following.on_time_ps - latch.on_time_ps
+        if "oe" not in plan.pin_groups:
+            shown += (light_ps > 0) * np.tile(latch.levels, plan.rows)
+        elif lit_ps := int(light_ps.max()):
+            weight = 1 << int(np.abs(step_ps * 2.0 ** np.arange(plan.bits) - lit_ps).argmin())
+            shown += (light_ps > 0) * weight
+            if abs(lit_ps - weight * step_ps) > 2 * playback.recording.sample_ps + _PLANE_TOLERANCE * lit_ps:
+                text = f"a bit plane is lit for {duration(lit_ps)}, not {duration(weight * step_ps)}"
+                yield Result(Outcome.FAILED, subject, text)
+                return
+
+    channels = rows * len(plan) // plan.rows
+    steps = steps * (np.arange(len(plan)) < channels)
+    result = _compared(plan, subject, shown, steps << plan.dropped_bits, "lit", channels)
+    light_ps, due_ps = (latches[-1].on_time_ps - latches[0].on_time_ps).sum(), steps.sum() * step_ps
+    scan_s = (latches[-1].time_ps - latches[0].time_ps) / 1e12
+    if result.outcome is Outcome.FAILED:
+        yield result
+    elif "oe" not in plan.pin_groups and abs(light_ps - due_ps) > _LIGHT_TOLERANCE * due_ps:
+        yield Result(Outcome.FAILED, subject, f"the LEDs get {light_ps / due_ps:.0%} of the light that is planned")
+    elif rows < plan.rows:
+        yield result
+    elif not -_SCAN_TOLERANCE <= scan_s * plan.frame_hz - 1 <= _SCAN_TOLERANCE + RESTART_S * plan.frame_hz:
+        yield Result(Outcome.FAILED, subject, f"it is refreshed at {rate(1 / scan_s)}, not {rate(plan.frame_hz)}")
+    else:
+        yield result._replace(text=f"{result.text}, and refreshed at {rate(1 / scan_s)}")
+
+
+def _compared(plan: Plan, subject: str, found: Ints, sent: Ints, how: str, channels: int | None = None) -> Result:
+    if len(found) != len(sent):
+        return Result(Outcome.FAILED, subject, f"the chips hold {len(found):,} levels, not {len(sent):,}")
+    wrong = np.flatnonzero(found != sent)
+    if not len(wrong):
+        return Result(Outcome.OK, subject, f"{counted(channels or len(sent), 'level')} {how} as sent")
+    index = int(wrong[0])
+    row, lane, chip, output = np.unravel_index(index, (plan.rows, plan.lanes, plan.chips, plan.outputs))
+    place = f"row {row}, " * (plan.rows > 1) + f"lane {lane}, " * (plan.lanes > 1) + f"chip {chip}, output {output}"
+    text = (
+        f"{len(wrong):,} of {len(sent):,} levels are wrong; the first is {found[index]} for {sent[index]}, at {place}"
+    )
+    return Result(Outcome.FAILED, subject, text)

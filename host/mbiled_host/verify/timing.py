@@ -1,0 +1,66 @@
+"""Judges the clocks' rates, and the datasheet's rules as the models applied them."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mbiled.chain.plan import Plan
+from mbiled_host.captures.findings import Breaches
+from mbiled_host.captures.wording import counted, duration, explain, rate
+
+from .playback import Playback
+from .recording import Recording
+from .report import Outcome, Result
+
+_RATE_TOLERANCE = 0.04  # the next divider is further off than this, wherever a clock is near a chip's limit
+
+
+def judge_clocks(plan: Plan, recordings: Sequence[Recording]) -> Iterator[Result]:
+    for name, planned_hz in plan.clocks_hz.items():
+        pin = plan.pin_groups[name][0]
+        measured_hz = next(filter(None, (_rate_hz(recording, pin) for recording in recordings)), None)
+        if (
+            measured_hz is None
+            and not any(recording.is_whole for recording in recordings)
+            and pin != plan.data.side_pin
+        ):
+            yield Result(Outcome.UNCHECKED, name, "the recording ends before it starts")
+        elif measured_hz is None:
+            yield Result(Outcome.FAILED, name, f"GP{pin} makes no clock; is something holding it?")
+        else:
+            outcome = Outcome.OK if abs(measured_hz / planned_hz - 1) <= _RATE_TOLERANCE else Outcome.FAILED
+            yield Result(outcome, name, f"{rate(measured_hz)} measured, {rate(planned_hz)} planned")
+
+
+def judge_rules(plan: Plan, playbacks: Sequence[Playback]) -> Iterator[Result]:
+    broken: dict[str, Breaches] = {}
+    doubtful: dict[str, Breaches] = {}
+    finest_ps = min(playback.recording.sample_ps for playback in playbacks)
+    for playback in playbacks:
+        broken = playback.log.broken | broken
+        if playback.recording.sample_ps == finest_ps:
+            doubtful = playback.log.unresolved | doubtful
+    for breaches in broken.values():
+        yield Result(Outcome.FAILED, "datasheet", explain(breaches.worst))
+    changes = sum(len(playback.recording.changes.levels) - 1 for playback in playbacks)
+    if changes and not broken:
+        text = f"{counted(changes, 'pin change')} keep the {plan.chip}'s commands and times at {plan.vdd:g} V"
+        yield Result(Outcome.OK, "datasheet", f"{text}, sampled every {duration(finest_ps)}")
+
+    for rule in doubtful.keys() - broken.keys():
+        yield Result(Outcome.UNCHECKED, "datasheet", f"{explain(doubtful[rule].worst)} That is within one sample.")
+    for rule in sorted({rule for playback in playbacks for rule in playback.uncounted}):
+        yield Result(Outcome.UNCHECKED, "datasheet", f'"{rule}", which takes every pulse of GCLK')
+    coarsest_ps = max(playback.recording.sample_ps for playback in playbacks)
+    if coarsest_ps > finest_ps:
+        text = f"beyond the start of a frame, times are known only to {duration(coarsest_ps)}"
+        yield Result(Outcome.UNCHECKED, "timing", text)
+
+
+def _rate_hz(recording: Recording, pin: int) -> float | None:
+    """From the mean of the usual periods, which is finer than a sample."""
+    periods_ps = np.diff(recording.changes.edges_ps(pin, 1))
+    if len(periods_ps) < 8:
+        return None
+    usual_ps = np.sort(periods_ps)[len(periods_ps) // 2]
+    return float(1e12 / periods_ps[np.abs(periods_ps - usual_ps) < 1.5 * recording.sample_ps].mean())

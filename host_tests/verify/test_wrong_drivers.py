@@ -1,0 +1,66 @@
+"""Each test spoils the library on the simulated board only, once the PC has made its own plan."""
+
+import pytest
+
+from mbiled import assembled
+from mbiled.chain import stream
+from mbiled.chain.chain import Chain
+from mbiled.chain.levels import Levels
+from mbiled.chips.mbi5042 import MBI5042
+from mbiled.plan import clocks, packet, plain, pwm_config, rows
+from mbiled_host.simulator import Board
+from verify.support import data_at_the_rising_edge, lines_of, settings
+
+PWM = settings("MBI5042", 2)
+PWM_SCAN = settings("MBI5042", scan={"rows": 2, "row_pins": [6]})
+PLAIN_SCAN = settings("MBI5035", bits=6, clocks={"min_refresh_hz": 5000}, scan={"rows": 2, "row_pins": [6]})
+
+
+def changed(change):
+    return lambda sound: lambda *arguments: change(sound(*arguments))
+
+
+def stall(chain):
+    raise RuntimeError("the transfer has stalled")
+
+
+FAULTS = {
+    "a wrong command": (PWM, pwm_config, "_GLOBAL_LATCH", lambda _: 4, "LE is high over 4 clocks"),
+    "no write enable": (PWM, MBI5042, "WRITE_COMMANDS", lambda _: (11,), "does not follow its enable command"),
+    "a wrong config": (PWM, MBI5042, "DEFAULT_CONFIG", lambda _: 0x02A0, "config: chip 0 holds 0x02A0, not 0x02B0"),
+    "no config": (PWM, Chain, "write_config", lambda _: lambda chain: None, "config: nothing was sent"),
+    "a wrong low bit": (PWM, Levels, "_stored", changed(lambda level: level ^ 1), "32 of 32 levels are wrong"),
+    "a fast clock": (PWM, clocks, "data_divider", changed(lambda _: 2), "The clock runs at 31.25 MHz"),
+    "a slow clock": (PWM, clocks, "data_divider", changed(lambda divider: divider + 1), "dclk: 6.944 MHz measured"),
+    "no setup time": (PWM, assembled, "COMMANDS", data_at_the_rising_edge, "(tSU0)"),
+    "an exception": (PWM, Chain, "wait", lambda _: stall, "the board raised RuntimeError: the transfer has stalled"),
+    "a wrong parity": (settings("MBI6023"), packet, "_parity", changed(lambda bit: bit ^ 1), "header has the parity"),
+    "swapped rows": (PWM_SCAN, rows.Rows, "_selecting", changed(lambda pins: pins ^ 1), "levels are wrong"),
+    "planes in reverse": (PLAIN_SCAN, plain, "_plane_cycles", changed(lambda each: each[::-1]), "levels are wrong"),
+    "long planes": (PLAIN_SCAN, plain, "_step_cycles", changed(lambda step: step * 6 // 5), "a bit plane is lit for"),
+    "no latch": (PLAIN_SCAN, stream, "PLANE", lambda _: stream.SHIFT, "0 latches come"),
+}
+
+
+@pytest.fixture(autouse=True)
+def board():
+    with Board() as board:
+        yield board
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_it_fails_and_says_why(verify, repl, monkeypatch, fault):
+    panel, owner, name, spoil, reason = FAULTS[fault]
+    repl.before_start = lambda: monkeypatch.setattr(owner, name, spoil(getattr(owner, name)))
+    status, report = verify(panel)
+    assert status == 1 and any(reason in line for line in lines_of(report, "FAILED")), report
+    assert lines_of(report, "Verdict")[0].startswith("FAIL. ")
+
+
+@pytest.mark.parametrize(
+    ("pin", "reason"), [(2, "levels are wrong"), (3, "GP3 makes no clock"), (4, "latch 0 frames"), (5, "GP5 makes no")]
+)
+def test_a_pin_that_is_shorted_to_ground(verify, repl, pin, reason):
+    repl.held_low = (pin,)
+    status, report = verify(PWM)
+    assert status == 1 and any(reason in line for line in lines_of(report, "FAILED")), report
