@@ -91,11 +91,11 @@ class Link:
         program = tuple(Sampling.finest(pins).program(Trigger(pins[0], 1)))
         try:
             self._repl.run(f"recorder = Recorder(Claim({PLACEHOLDER!a}, {pins!a}, {self.runtime.chip == 'RP2350'}))")
+            self._repl.run(f"session = Session(recorder, {program!a})")
         except OSError as error:
             raise UserError(
                 f"the recorder finds no free PIO or DMA ({error.strerror}); does boot.py use them?"
             ) from None
-        self._repl.run(f"session = Session(recorder, {program!a})")
         self.take_words = self._call("start", chip, arguments, chip_configs, TAKE_WORDS)
 
     def draw(self, levels: Sequence[int]) -> None:
