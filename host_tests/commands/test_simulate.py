@@ -31,7 +31,7 @@ def test_the_leds_look_like_the_picture(tmp_path, chip):
 
 
 @pytest.mark.parametrize(
-    ("name", "width", "height"), [("keyboard-8-rows", 16, 8), ("hub75-32x16", 32, 16), ("video-tile", 32, 16)]
+    ("name", "width", "height"), [("keyboard-8-rows", 16, 8), ("hub75-32x16", 32, 16), ("video-tile", 16, 16)]
 )
 def test_scanned_panels_are_drawn(tmp_path, name, width, height):
     pixels = picture(tmp_path / "in.png", width, height)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _MARKER = [0xB5E8, 0x19C3, 0x6A4F]  # no picture is likely to have left these in the registers
 _PATTERNS = (0xAAAA, 0x5555, 0x33CC, 0x0FF0, 0x8001, 0x7FFE)
 _WORDS_PER_READ = 32
+_READ_DIVIDER = 2  # at 1, the input synchroniser would leave SDO too little time
 _SLOWER = 16  # the self test's careful steps run this much slower,
 _SLOW_DIVIDER = 625  # but not below about 100 kHz
 
@@ -69,7 +70,7 @@ class Readback:
         try:
             if frames.owed:
                 frames.owed()
-            frames.pause()
+            frames.pause().set_divider(max(self._data.divider, _READ_DIVIDER))
             return work()
         finally:
             frames.machine.set_divider(self._data.divider)
@@ -89,7 +90,6 @@ class Readback:
             write_config()
             if not self._config_is_taken():
                 return SelfTest("config", "data passes, but the config is not taken: check the LE wire", plan.chips)
-        machine.set_divider(divider)
         clock_hz = plan.clocks_hz[plan.pins[self._data.side_pin]]
         if not all(self._survives(pattern) for pattern in _PATTERNS):
             message = f"data is corrupted at {clock_hz} Hz but not at a slower clock: lower it, or shorten the wires"
@@ -114,7 +114,9 @@ class Readback:
 
     def _survives(self, pattern: int) -> bool:
         words = [pattern] * self._plan.chips
+        self._frames.machine.set_divider(self._data.divider)
         self._frames.send(self._message(stream.SHIFT, words))  # at the pace of a frame; reading is slower
+        self._frames.machine.set_divider(max(self._data.divider, _READ_DIVIDER))
         return all(lane == words for lane in self._read([0] * len(words)))
 
     def _ask(self, le_clocks: tuple[int, ...]) -> list[int]:
