@@ -1,7 +1,7 @@
 """Finds a board's wiring by lighting one output at a time and asking what lit, and saves it."""
 
+from mbiled import memory
 from mbiled.settings import files, schema
-from mbiled.settings.build import Plan
 from mbiled_app.mapping import full, questions
 
 TYPE_CHECKING = False
@@ -12,9 +12,9 @@ if TYPE_CHECKING:
 
 def walk(panel: "Panel", path: str, quick: bool = False) -> bool:
     """Return whether the file was rewritten. Ctrl-C leaves it alone, and prints the answers so far."""
-    plan = Plan(path)  # a mistake in the file comes before the questions, not after
-    settings, unused = plan.settings, list(plan.values.get("unused", ()))
-    del plan
+    panel.chain.fill(0)  # its levels need one large piece of RAM, so they go first
+    settings = _checked(path, files.read(path))  # a mistake in the file comes before the questions, not after
+    unused = schema.tidy("unused", (settings.get("wiring") or {}).get("unused") or [])
     answers: list[Seen | None] = []
     found = None
     questions.explain(panel)
@@ -38,7 +38,7 @@ def walk(panel: "Panel", path: str, quick: bool = False) -> bool:
         print("Nothing was saved.")
         return False
     try:  # it may have been edited meanwhile
-        settings = Plan(path).settings
+        settings = _checked(path, files.read(path))
     except ValueError as error:
         print(error)
         ending = questions.QUIT
@@ -53,6 +53,19 @@ def walk(panel: "Panel", path: str, quick: bool = False) -> bool:
     return False
 
 
+def _checked(path: str, settings: dict) -> dict:
+    """Beside a large panel there may be no room to plan it again, and that must not cost the answers."""
+    try:
+        from mbiled.settings.build import Plan
+
+        Plan(path, settings)
+    except MemoryError:
+        pass
+    finally:
+        memory.unload("settings.build", "plan")
+    return settings
+
+
 def _replace(settings: dict, section: str, entries: dict) -> None:
     """The answers are in the picture's own coordinates, so only the section's comments stay."""
     old = settings.get(section) or {}
@@ -62,8 +75,7 @@ def _replace(settings: dict, section: str, entries: dict) -> None:
 
 def _saved(path: str, settings: dict) -> bool:
     try:
-        Plan(path, settings)
-        copy = files.save(path, settings)
+        copy = files.save(path, _checked(path, settings))
     except (OSError, ValueError) as error:
         print(f"Cannot write {path} ({error}).")
         return False
