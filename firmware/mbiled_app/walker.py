@@ -62,7 +62,7 @@ def _checked(path: str, settings: dict) -> dict:
     except MemoryError:
         pass
     finally:
-        memory.unload("settings.build", "plan")
+        memory.unload_planning()
     return settings
 
 

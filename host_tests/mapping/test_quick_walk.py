@@ -3,6 +3,8 @@
 import json
 import random
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ import mbiled
 from mapping import hidden_boards
 from mbiled.settings import files
 from mbiled_app import walker
+from mbiled_host.paths import FIRMWARE, LIBRARY
 
 
 class Owner:
@@ -115,3 +118,13 @@ def test_the_picture_keeps_within_the_power_limit(owner, rig):
     board.settings |= {"rext_ohms": 700, "power": {"max_ma": 20}}
     assert owner.walk(board)
     assert 15 < (owner.duty * rig.display.current_ma()).sum() <= 20
+
+
+def test_it_runs_on_micropython():
+    script, micropython = Path(__file__).with_name("on_micropython.py"), Path(sys.executable).with_name("micropython")
+    result = subprocess.run([micropython, script, LIBRARY.parent, FIRMWARE], capture_output=True, text=True, timeout=60)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert json.loads(result.stdout[result.stdout.index("{") :]) == {
+        "layout": {"mirror_x": True, "interleave": 8, "block_width": 8},
+        "wiring": {"order": "BGR", "colours_by": "lane"},
+    }
