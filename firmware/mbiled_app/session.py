@@ -13,10 +13,8 @@ stream_settings: dict = {}
 
 def open_panel() -> "Panel | None":
     """Load the settings file, in place of any earlier panel. If that fails, print what to mend."""
-    try:
+    with memory.Planning():
         return _open_panel()
-    finally:  # as mbiled.load() does: a big panel needs the RAM of the code that planned it
-        memory.unload_planning()
 
 
 def _open_panel() -> "Panel | None":

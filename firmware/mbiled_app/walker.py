@@ -56,13 +56,12 @@ def walk(panel: "Panel", path: str, quick: bool = False) -> bool:
 def _checked(path: str, settings: dict) -> dict:
     """Beside a large panel there may be no room to plan it again, and that must not cost the answers."""
     try:
-        from mbiled.settings.build import Plan
+        with memory.Planning():
+            from mbiled.settings.build import Plan
 
-        Plan(path, settings)
+            Plan(path, settings)
     except MemoryError:
         pass
-    finally:
-        memory.unload_planning()
     return settings
 
 

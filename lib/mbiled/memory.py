@@ -6,6 +6,9 @@ from array import array
 
 ITEM_BYTES = {"B": 1, "H": 2, "I": 4}
 
+_GARBAGE_BYTES = 16_000
+_gc_threshold = getattr(gc, "threshold", None)  # only MicroPython has it
+
 
 def zeros(typecode: str, count: int) -> "array[int]":
     """Made in place: a copy would need twice the RAM for a moment."""
@@ -47,8 +50,24 @@ def unload(*paths: str) -> None:
                     delattr(sys.modules[package], module)
 
 
-def unload_planning() -> None:
-    """All that only a new chain or Panel needs."""
-    unload("settings.build", "settings.files", "settings.ledmap", "settings.quantities", "settings.schema")
-    unload("settings.typed_json", "panel.plan", "panel.layout", "panel.wiring", "panel.colour", "plan", "assembled")
-    unload("chain.start", "chain.stream", "chain.commands", "ports.start", "ports.micropython_start", "ports.shortages")
+class Planning:
+    """A `with` around the making of a chain or Panel, after which the code that only this needs is unloaded.
+
+    Inside, garbage is collected often. Otherwise what lasts would lie scattered among it, and leave no large piece.
+    """
+
+    def __enter__(self) -> None:
+        self._threshold = _gc_threshold() if _gc_threshold else None
+        if _gc_threshold:
+            gc.collect()
+            _gc_threshold(_GARBAGE_BYTES)
+
+    def __exit__(self, *exception: object) -> None:
+        if self._threshold == _GARBAGE_BYTES:  # inside another, which will do this
+            return
+        if _gc_threshold:
+            _gc_threshold(self._threshold)
+        unload("settings.build", "settings.files", "settings.ledmap", "settings.quantities", "settings.schema")
+        unload("settings.typed_json", "panel.plan", "panel.layout", "panel.wiring", "panel.colour", "plan", "assembled")
+        unload("chain.start", "chain.stream", "chain.commands")
+        unload("ports.start", "ports.micropython_start", "ports.shortages")

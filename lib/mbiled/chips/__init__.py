@@ -30,12 +30,10 @@ class Chip(Chain, Sheet):
     OWN_KEYS: tuple[str, ...] = ()  # further arguments, which its `make_plan` takes
 
     def __init__(self, chips: int, **arguments: object) -> None:
-        try:
+        with memory.Planning():
             plan = self.make_plan(chips, **arguments)
             memory.unload("plan", "assembled")
             super().__init__(plan)
-        finally:
-            memory.unload_planning()
 
     @staticmethod
     def planner() -> "Planner":

@@ -30,16 +30,14 @@ class Panel(Setter):
     """
 
     def __init__(self, chain: "Chain", width: int, height: int = 1, **keywords: object) -> None:
-        from mbiled.panel.plan import PanelPlan
-
         if not hasattr(chain, "require_running"):
             raise checks.refusal("chain", chain, "a chain such as MBI5042(...)", TypeError)
         self._frames = chain.require_running()
-        try:
+        with memory.Planning():
+            from mbiled.panel.plan import PanelPlan
+
             plan = PanelPlan(chain.plan, width, height, **keywords)
             self.painter = plan.painter(chain)
-        finally:
-            memory.unload_planning()
         self.chain, self.width, self.height, self.order = chain, width, height, plan.order
         self.auto_write, self.ram_bytes = plan.auto_write, plan.ram_bytes(kernels.NATIVE)
         self.n, self.bpp = width * height, plan.depth  # as NeoPixel has them

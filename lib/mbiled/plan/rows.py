@@ -1,16 +1,17 @@
 """Plans the work of the row machine (pio/*_rows.pio): which row pins when, and for how long."""
 
-from array import array
-
 from mbiled import assembled, checks
+from mbiled.memory import zeros
 from mbiled.plan import clocks, common, pins
 from mbiled.ports.start import system_hz
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from collections.abc import Sequence
 
     from mbiled.chain.plan import Plan
+    from mbiled.ports.setup import Setup
 
 KEYS = ("rows", "row_pins", "row_select", "row_active_low", "blanking_us")
 
@@ -133,15 +134,14 @@ class Rows:
             # The write after the light comes while data is shifted. Without it the row stays selected, but dark.
             partner.words[-1] = _NOP_SIDE_0 | partner.words[-1] & _SIDE_BIT
 
-        records = [self._record(row, plane, counts) for row in range(plan.rows) for plane in range(len(counts))]
-        widths = [len(bin(max(column))) - 2 for column in zip(*records)]
-        if sum(widths) > 32:
-            plan.row_table = array("I", [field for record in records for field in record])
-        else:
-            common.set_out_widths(partner, widths)
-            partner.pull_bits = sum(widths)
-            packed = [sum(field << sum(widths[:at]) for at, field in enumerate(record)) for record in records]
-            plan.row_table = array("I", packed)
+        planes, fields = len(counts), len(self._record(0, 0, counts))
+        table = zeros("I", plan.rows * planes * fields)
+        largest = [1] * fields
+        for index in range(plan.rows * planes):
+            for at, field in enumerate(self._record(index // planes, index % planes, counts)):
+                table[index * fields + at], largest[at] = field, max(largest[at], field)
+        widths = [len(bin(field)) - 2 for field in largest]
+        plan.row_table = table if sum(widths) > 32 else _packed(partner, table, widths)
         plan.frame_hz = plan.refresh_hz = plan.cycle_hz = system_hz() / frame_cycles
         plan.darkening_us = int(1.05e6 / plan.frame_hz / plan.rows) + 1
 
@@ -154,3 +154,16 @@ class Rows:
         return tuple(
             number for number in pins.among(plan, "row_pins", allowed, reason) if plan.pins[number] != self._side
         )
+
+
+def _packed(partner: "Setup", table: "array[int]", widths: list[int]) -> "array[int]":
+    """The same records in a word each, with the first field lowest."""
+    common.set_out_widths(partner, widths)
+    partner.pull_bits = sum(widths)
+    words = zeros("I", len(table) // len(widths))
+    for index in range(len(words)):
+        word = 0
+        for at in range(len(widths) - 1, -1, -1):
+            word = word << widths[at] | table[index * len(widths) + at]
+        words[index] = word
+    return words

@@ -22,10 +22,8 @@ _COLLECT_EVERY_BYTES = 16_384
 
 def load(path: object = "panel.json") -> Panel:
     """Return the Panel that a panel.json describes, running and dark."""
-    try:
+    with memory.Planning():
         return Plan(str(path)).build()
-    finally:
-        memory.unload_planning()
 
 
 class Plan:
