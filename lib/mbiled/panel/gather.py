@@ -97,13 +97,12 @@ class GatherPainter:
     def _merge_step(self) -> "Step":
         """Once the chain's own levels are in use, they keep the outputs that have no pixel, and learn the rest."""
         no_source = len(self._values) - self._colours
-        merge, merge_job = kernels.merger(self.sources, self.strips, self._frames.plan.positions, no_source)
+        self._merge = kernels.merger(self.sources, self.strips, self._frames.plan.positions, no_source)
+        self._merging = (self._gather_and_merge, None)
+        return self._merging
+
+    def _gather_and_merge(self, job: object, chunk: int, words: "Buffer", values: "Buffer") -> None:
         levels = self._frames.levels
         assert levels
-
-        def gather_and_merge(job: object, chunk: int, words: "Buffer", values: "Buffer") -> None:
-            self._step[0](self._step[1], chunk, words, values)
-            merge(merge_job, chunk, words, levels)
-
-        self._merging = (gather_and_merge, None)
-        return self._merging
+        self._step[0](self._step[1], chunk, words, values)
+        self._merge[0](self._merge[1], chunk, words, levels)

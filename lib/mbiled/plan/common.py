@@ -119,4 +119,4 @@ def finish(plan: Plan, segments: "list[stream.Segment]", spare_items: int = 0) -
 
 
 def _largest_part(count: int, most: int) -> int:
-    return max(part for part in range(1, max(most, 1) + 1) if count % part == 0)
+    return max(part for part in range(1, max(min(most, count), 1) + 1) if count % part == 0)

@@ -57,6 +57,7 @@ class DmaMachine(Machine):
         self.block = block
         self.sm = sm
         self.registers = registers
+        self._pc_register = registers + 12  # SMx_ADDR; made now, because so large a number is an allocation
         self.program_key: tuple[int, bytes] | None = None
         self.channels: list[rp2.DMA] = []
         self.has_pins = False
@@ -117,8 +118,7 @@ class DmaMachine(Machine):
         return not address or address <= self.feed.read < self._loop_end
 
     def is_idle(self) -> bool:
-        # The program counter, SMx_ADDR, is 12 bytes after CLKDIV.
-        return (not self.channels or self._is_fed()) and self._is_taken() and mem32[self.registers + 12] == self.idle_pc
+        return (not self.channels or self._is_fed()) and self._is_taken() and mem32[self._pc_register] == self.idle_pc
 
     def _is_fed(self) -> bool:
         # The second look at the feed covers the moment when the two channels of a loop hand over.
