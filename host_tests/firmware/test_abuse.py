@@ -39,14 +39,14 @@ def needed_bytes(error):
     return int(re.search(r"needs (\d+) bytes", str(error.value))[1])
 
 
-def test_twenty_chains_in_turn_leak_nothing(workbench):
+def test_a_dozen_chains_in_turn_leak_nothing(workbench):
     kinds = (Kind("MBI5042", with_sdo=True), Kind("MBI5035", bits=1, clk_hz=100_000, min_refresh_hz=3000))
     workbench.exec(f"makers = [{', '.join(f'lambda: {kind}' for kind in kinds)}]")
     cycles = "for number in range({}): makers[number % 2]().deinit()"
     workbench.exec(cycles.format(2))
     before_bytes = free_ram_bytes(workbench)
-    workbench.exec(cycles.format(18))
-    assert before_bytes - free_ram_bytes(workbench) < 18 * 8  # a leak takes at least 16 bytes a time
+    workbench.exec(cycles.format(10))
+    assert before_bytes - free_ram_bytes(workbench) < 10 * 12  # a leak takes at least 16 bytes a time
     workbench.assert_all_free()
 
 

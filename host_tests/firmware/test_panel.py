@@ -22,7 +22,9 @@ def board(request):
     gif = io.BytesIO()
     Image.frombytes("RGB", (2, 1), b"\xff\0\0\0\xff\xff").save(gif, "GIF")
     board = EmulatedBoard(request.param, files | {"red_and_cyan.gif": gif.getvalue()})
-    board.exec("from mbiled import memory\nmemory.unload = lambda *paths: None")  # importing again is slow to emulate
+    board.exec(
+        "from mbiled import memory\nmemory.unload, memory._gc_threshold = lambda *paths: None, None"
+    )  # importing again is slow to emulate
     board.display = Display("MBI5042", 24, sdi=2, clock=3, le=4, gclk=5, check_timing=False)
     board.attach(board.display)
     board.exec("from mbiled import MBI5042, Panel\nchain = MBI5042(24, sdi=2, dclk=3, le=4, gclk=5, rext_ohms=700)")

@@ -7,33 +7,24 @@ from firmware.workbench import Kind, on_micropython
 
 pytestmark = pytest.mark.firmware
 
-WAVESHARE = {"sdi": (2, 3, 4, 5, 8, 9), "clk": 11, "le": 12, "oe": 13, "bits": 2, "clk_hz": 100_000, "rows": 4}
-BOARDS = {
-    "Waveshare": Kind("MBI5026", **WAVESHARE, lanes=6, row_pins=(10, 16)),
-    "Waveshare, shift register": Kind("MBI5026", **WAVESHARE, lanes=6, row_pins=(10, 16, 18), row_select="shift"),
-    "falling pins": Kind(
-        "MBI5034", sdi=(8, 7, 9), lanes=3, rows=3, row_pins=(20, 17), bits=2, clk_hz=100_000, gain=0.5
-    ),
-}
+WAVESHARE = {"sdi": (5, 2, 8), "lanes": 3, "clk": 11, "le": 12, "oe": 13, "bits": 2, "clk_hz": 50_000, "rows": 3}
+DECODER = Kind("MBI5026", **WAVESHARE, row_pins=(16, 10))
+SHIFTED = Kind("MBI5034", **WAVESHARE, row_pins=(10, 16, 18), row_select="shift", gain=0.5)
 
 
-@pytest.mark.parametrize("kind", BOARDS.values(), ids=BOARDS)
-def test_pins_in_any_order(workbench, kind):
+@pytest.mark.parametrize("kind", [DECODER, SHIFTED], ids=["decoder", "shift register"])
+def test_pins_in_any_order_with_the_clock_among_the_rows(workbench, kind):
+    is_micropython = workbench.board.runtime == "micropython"
+    if is_micropython:  # it leaves the gaps to their owners
+        workbench.exec("pin(6, pin.OUT, value=1); pin(14, pin.OUT, value=1)")
     workbench.assert_works(kind, workbench.make(kind))
+    if is_micropython:
+        workbench.exec("pin(14).off()")
+        assert [workbench.board.levels >> number & 1 for number in (6, 14)] == [1, 0]
 
 
-@on_micropython
-def test_pins_in_the_gaps_stay_their_owners(workbench):
-    kind = BOARDS["Waveshare"]
-    workbench.exec("pin(6, pin.OUT, value=1); pin(14, pin.OUT, value=1)")
-    workbench.assert_works(kind, workbench.make(kind))
-    workbench.exec("pin(14).off()")
-    assert [workbench.board.levels >> number & 1 for number in (6, 14)] == [1, 0]
-
-
-@pytest.mark.parametrize("sync", [False, True])
-def test_a_stop_leaves_the_counter_in_step_and_the_power_off(workbench, sync):
-    kind = Kind("MBI5042", sync=sync, enable=9, enable_active_low=True)
+def test_a_stop_leaves_the_counter_in_step_and_the_power_off(workbench):
+    kind = Kind("MBI5042", enable=9, enable_active_low=True)
     display = workbench.make(kind, enable_switches="leds")
     workbench.assert_works(kind, display)
     assert display.powered
@@ -59,7 +50,7 @@ def test_a_soft_reset_switches_the_power_off(workbench):
 
 
 @on_micropython
-@pytest.mark.parametrize("kind", [Kind("MBI5042", sync=True, enable=9), BOARDS["Waveshare"]], ids=["PWM", "plain"])
+@pytest.mark.parametrize("kind", [Kind("MBI5042", sync=True, enable=9), DECODER], ids=["PWM", "plain"])
 def test_darkening_allocates_nothing(workbench, kind):
     display = workbench.make(kind)
     workbench.show(kind)

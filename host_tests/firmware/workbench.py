@@ -72,7 +72,8 @@ _PREAMBLE = """
 import gc, time, mbiled
 from array import array
 from mbiled import memory
-memory.unload = lambda *paths: None  # importing again is slow to emulate; test_big_panels.py does it
+# Importing again and collecting often are slow to emulate; test_big_panels.py does both.
+memory.unload, memory._gc_threshold = lambda *paths: None, None
 taken = []
 def attempt(most, take):
     for got in range(most):
