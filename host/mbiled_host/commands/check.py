@@ -46,7 +46,8 @@ def _wire(plan: Plan, system_mhz: int) -> Iterator[tuple[str, str]]:
     yield "Clocks", f"{', '.join(clocks)}, from a system clock of {system_mhz} MHz"
     dimmest = f"; the dimmest levels pulse at {chain.cycle_hz:.0f} Hz" if chain.cycle_hz < chain.refresh_hz else ""
     yield "Refresh", f"{chain.refresh_hz:.0f} Hz, {chain.bits} bits of grey{dimmest}"
-    yield "Duty", f"{chain.duty:.1%} of {'its row' if chain.rows > 1 else 'the'} time, for an LED at its top level"
+    whose = "its row's" if chain.rows > 1 else "the"
+    yield "Duty", f"{chain.duty:.1%} of {whose} time, for an LED at its top level"
     yield "Frame rate", f"up to {chain.frame_hz:.0f} a second on the wire"
     if chain.cycle_hz < _FLICKER_HZ:
         yield "Warning", f"under {_FLICKER_HZ} Hz flicker may show: {_against_flicker(plan)}"
