@@ -17,8 +17,6 @@ if TYPE_CHECKING:
 
     Planned = TypeVar("Planned")
 
-_COLLECT_EVERY_BYTES = 16_384
-
 
 def load(path: object = "panel.json") -> Panel:
     """Return the Panel that a panel.json describes, running and dark."""
@@ -41,18 +39,6 @@ class Plan:
         self._section_of: dict[str, str] = {}
         self._mistakes: list[str] = []
         self._failed: list[str] = []
-        # MicroPython collects only when its heap is full. By then the planning code lies scattered over all of it,
-        # with no gap of even 1 kB.
-        threshold = getattr(gc, "threshold", lambda *limit: None)
-        earlier = threshold()
-        try:
-            threshold(_COLLECT_EVERY_BYTES)
-            self._check()
-        finally:
-            threshold(earlier)
-
-    def _check(self) -> None:
-        path = self.path
         if not isinstance(self.settings, dict):
             raise SettingsError(path, ['the file must hold one JSON object: {"version": 1, "chip": ...}'])
         self._check_version()
