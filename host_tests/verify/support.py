@@ -70,7 +70,7 @@ class SimulatedRecorder:
 
     def force(self):
         triggered = self._samples is None or self._is_triggered()
-        self._start = self._start if triggered else self._now
+        self._start = self._start if triggered else self._now + 2  # a register write takes time
         return triggered
 
     def is_reading(self):

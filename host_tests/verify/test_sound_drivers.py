@@ -22,6 +22,7 @@ KINDS = {
     "one-hot rows": settings("MBI5042", scan={"rows": 2, "row_pins": [8, 7], "row_select": "one_hot"}),
     "shifted rows": settings("MBI5035", scan={"rows": 3, "row_pins": [6, 7, 8], "row_select": "shift"}, **QUICK),
     "a config written twice": settings("MBI5124", lanes=3, precharge="RGB", scan=ROWS, **QUICK),
+    "the slowest GCLK": settings("MBI5042", clocks={"gclk_hz": 10_000}),
     "one long plane": settings("MBI5026", 2, bits=1),
 }
 
@@ -72,7 +73,8 @@ def test_the_report_names_the_board_the_pins_and_the_clocks(verify, repl, capsys
             settings("MBI5035", scan={"rows": 8, "row_pins": [6, 7, 8]}, **QUICK),
             r"frame 2: the levels of [1-7] of 8 rows",
         ),
-        (settings("MBI5042", 200), "config: the recording cannot hold it"),
+        (settings("MBI5042", 40), "config: the recording cannot hold it"),
+        (settings("MBI5042", clocks={"gclk_hz": 10_000}), "gclk: its rate"),
     ],
 )
 def test_what_does_not_fit_is_unchecked(verify, panel, left_out):

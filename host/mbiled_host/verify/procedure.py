@@ -102,7 +102,8 @@ class Verification:
             scans = _SPARE + 1 / contents.latches_per_scan(plan)
             return (scans / plan.frame_hz + contents.RESTART_S) * self._link.system_hz
         clocks = len(plan) // plan.lanes * plan.planes + _COMMAND_CLOCKS
-        return clocks * self._clock_cycles * _SPARE + max(own_scan_span_s(plan), default=0) * self._link.system_hz
+        after_s = max((timing.PERIODS_TO_MEASURE / min(plan.clocks_hz.values()), *own_scan_span_s(plan)))
+        return clocks * self._clock_cycles * _SPARE + after_s * self._link.system_hz
 
     def _sampling_for(self, cycles: float) -> Sampling:
         """However long the recording, the shortest pulse gets two samples, and a bit plane three."""

@@ -12,6 +12,7 @@ from .playback import Playback
 from .recording import Recording
 from .report import Outcome, Result
 
+PERIODS_TO_MEASURE = 3
 _RATE_TOLERANCE = 0.04  # the next divider is further off than this, wherever a clock is near a chip's limit
 
 
@@ -19,12 +20,8 @@ def judge_clocks(plan: Plan, recordings: Sequence[Recording]) -> Iterator[Result
     for name, planned_hz in plan.clocks_hz.items():
         pin = plan.pin_groups[name][0]
         measured_hz = next(filter(None, (_rate_hz(recording, pin) for recording in recordings)), None)
-        if (
-            measured_hz is None
-            and not any(recording.is_whole for recording in recordings)
-            and pin != plan.data.side_pin
-        ):
-            yield Result(Outcome.UNCHECKED, name, "the recording ends before it starts")
+        if measured_hz is None and not any(_would_show(plan, recording, name) for recording in recordings):
+            yield Result(Outcome.UNCHECKED, name, "its rate, since the recording holds too few of its pulses")
         elif measured_hz is None:
             yield Result(Outcome.FAILED, name, f"GP{pin} makes no clock; is something holding it?")
         else:
@@ -59,8 +56,20 @@ def judge_rules(plan: Plan, playbacks: Sequence[Playback]) -> Iterator[Result]:
 
 def _rate_hz(recording: Recording, pin: int) -> float | None:
     """From the mean of the usual periods, which is finer than a sample."""
-    periods_ps = np.diff(recording.changes.edges_ps(pin, 1))
-    if len(periods_ps) < 8:
+    edges_ps = recording.changes.edges_ps(pin, 1)
+    takes = np.searchsorted([last_ps for _, last_ps in recording.seams_ps], edges_ps)
+    periods_ps = np.diff(edges_ps)[np.diff(takes) == 0]
+    if not len(periods_ps):
         return None
-    usual_ps = np.sort(periods_ps)[len(periods_ps) // 2]
-    return float(1e12 / periods_ps[np.abs(periods_ps - usual_ps) < 1.5 * recording.sample_ps].mean())
+    usual_ps = np.sort(periods_ps)[(len(periods_ps) - 1) // 2]
+    periods_ps = periods_ps[np.abs(periods_ps - usual_ps) < 1.5 * recording.sample_ps]
+    return float(1e12 / periods_ps.mean()) if periods_ps.sum() * _RATE_TOLERANCE > 2 * recording.sample_ps else None
+
+
+def _would_show(plan: Plan, recording: Recording, clock: str) -> bool:
+    """Whether a clock that runs as planned could have been measured."""
+    if not len(recording.changes.edges(plan.data.side_pin)):  # there was nothing to start a take
+        return plan.pin_groups[clock][0] == plan.data.side_pin
+    ends_ps = [first_ps for first_ps, _ in recording.seams_ps[1:]] + [recording.end_ps]
+    longest_ps = max(end_ps - start_ps for (_, start_ps), end_ps in zip(recording.seams_ps, ends_ps, strict=True))
+    return (recording.is_whole or not plan.loops) and longest_ps * plan.clocks_hz[clock] > PERIODS_TO_MEASURE * 1e12
