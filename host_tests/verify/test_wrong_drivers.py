@@ -33,6 +33,7 @@ FAULTS = {
     "a fast clock": (PWM, clocks, "data_divider", changed(lambda _: 2), "The clock runs at 31.25 MHz"),
     "a slow clock": (PWM, clocks, "data_divider", changed(lambda divider: divider + 1), "dclk: 6.944 MHz measured"),
     "no setup time": (PWM, assembled, "COMMANDS", data_at_the_rising_edge, "(tSU0)"),
+    "none of a 3 ns setup time": (PLAIN_SCAN, assembled, "LATCH", data_at_the_rising_edge, "(tsu(D))"),
     "an exception": (PWM, Chain, "wait", lambda _: stall, "the board raised RuntimeError: the transfer has stalled"),
     "a wrong parity": (settings("MBI6023"), packet, "_parity", changed(lambda bit: bit ^ 1), "header has the parity"),
     "swapped rows": (PWM_SCAN, rows.Rows, "_selecting", changed(lambda pins: pins ^ 1), "levels are wrong"),

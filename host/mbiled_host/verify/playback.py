@@ -6,7 +6,7 @@ import numpy as np
 
 from mbiled.chain.plan import Plan
 from mbiled_host.captures.capture import Ints
-from mbiled_host.captures.findings import SampledLog, in_ps
+from mbiled_host.captures.findings import Breaches, SampledLog, in_ps
 from mbiled_host.models import Display, Violation
 from mbiled_host.simulator.rig import display_arguments
 
@@ -46,6 +46,8 @@ class Playback:
         self.scan_light_ps: list[Ints] = []  # each LED's on-time at both ends of a scan that the chips make themselves
         self._watches_ps: list[int] = []
         self._scan_span_s = own_scan_span_s(plan)
+        # Edges that are meant to be half a period of the data clock apart then never share a sample.
+        self._parts_beats = 0.5e12 / plan.clocks_hz[plan.pins[plan.data.side_pin]] > 1.9 * recording.sample_ps
         self._origin_ps = 0
         if config:
             self._play(config, reports=False)
@@ -73,6 +75,9 @@ class Playback:
         if violation.unit in ("ns", "MHz"):
             start_ps = violation.time_ps - in_ps(violation.measured, violation.unit)
             if self.recording.crosses_a_seam(start_ps - 1, violation.time_ps):
+                return
+            if not violation.measured and self._parts_beats:  # a limit under one sample is still broken by 0
+                self.log.broken.setdefault(violation.parameter, Breaches(violation, [violation.time_ps]))
                 return
         elif "GCLK" in violation.parameter and len(self.recording.seams_ps) > 1:
             self.uncounted.add(violation.parameter)
