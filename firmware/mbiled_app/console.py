@@ -13,7 +13,7 @@ panel[x, y] = (r, g, b)   panel.fill(0xRRGGBB)   panel.show()   panel.brightness
 status()                  pins, clocks, refresh rate and current
 bars()  ramp()  off()     still test patterns
 rainbow()  breathe()  chase()   animations, for seconds=10 or until Ctrl-C
-walk()                    find the wiring, one output at a time, and save it
+walk()  walk(quick=True)  find the wiring and save it: output by output, or a regular one
 panel.chain.self_test()   look for wiring faults (needs sdo)
 stream()                  take Adalight or TPM2 frames from USB
 panel = reload()          read panel.json again""")
@@ -58,10 +58,10 @@ def chase(seconds: float = 10) -> None:
     _patterns.chase(_session.require_panel(), seconds)
 
 
-def walk() -> None:
+def walk(quick: bool = False) -> None:
     from mbiled_app import walker
 
-    if walker.walk(_session.require_panel(), _session.path):
+    if walker.walk(_session.require_panel(), _session.path, quick):
         print("To use it, type: panel = reload()")
 
 

@@ -134,3 +134,13 @@ def test_micropython_makes_the_same_of_every_file(tmp_path):
 
     both = zip(texts, results(sys.executable), results(Path(sys.executable).with_name("micropython")), strict=True)
     assert [text for text, on_pc, on_board in both if on_pc != on_board] == []
+
+
+def test_a_file_that_a_board_used_to_load_still_does_there_with_a_warning(tmp_path):
+    (tmp_path / "panel.json").write_text('{"chips": 2\n"chip": "MBI5042", "chips": 3}')
+    script = f"import sys; sys.path.append({str(LIBRARY.parent)!r}); from mbiled.settings import files"
+    script += "; print(sorted(files.read('panel.json', as_released=True).items()))"
+    micropython = Path(sys.executable).with_name("micropython")
+    printed = subprocess.run([micropython, "-c", script], capture_output=True, text=True, cwd=tmp_path).stdout
+    assert printed.startswith("Warning: panel.json: this is not valid JSON") and "comma" in printed
+    assert printed.endswith("[('chip', 'MBI5042'), ('chips', 3)]\n")

@@ -12,6 +12,8 @@ from mbiled_host.simulator.timebase import FRACTION_BITS
 
 _SYNCHRONISER_CYCLES = 2  # RP2040 datasheet, 3.5.6.3
 _POLL_S = 10e-6  # about what one look at a state machine costs Python on a board
+_PATIENT_POLLS = 8
+_LONGEST_POLL_S = 500e-6
 
 
 class Machine(Protocol):
@@ -68,6 +70,8 @@ class Board:
         self.devices: list[Device] = []
         self.pull_ups = 0  # the board's own
         self._driven = 0
+        self._idle_polls = 0
+        self._polled_dues: list[int] = []
 
     @classmethod
     def current(cls) -> "Board":
@@ -113,7 +117,12 @@ class Board:
         self.run_until(self.now + self.duration(seconds))
 
     def poll(self) -> None:
-        self.run(_POLL_S)
+        """A long wait in which no machine has moved skips ahead, but never past the next that does."""
+        dues = [engine.due for engine in self.engines]
+        self._idle_polls = self._idle_polls + 1 if dues == self._polled_dues else 0
+        self._polled_dues = dues
+        skip_to = min([*dues, self.now + self.duration(_LONGEST_POLL_S)]) if self._idle_polls > _PATIENT_POLLS else 0
+        self.run_until(max(self.now + self.duration(_POLL_S), skip_to))
 
     def run_until(self, end: int) -> None:
         engines = self.engines

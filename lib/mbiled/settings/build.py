@@ -32,7 +32,7 @@ class Plan:
 
     def __init__(self, path: str, settings: "Any" = None) -> None:
         self.path = path
-        self.settings = files.read(path) if settings is None else settings
+        self.settings = files.read(path, as_released=True) if settings is None else settings
         self.values: dict[str, Any] = {}  # tidied, by key; no two sections share one
         self.side_files: list[str] = []
         self.warnings: list[str] = []  # what was put up with

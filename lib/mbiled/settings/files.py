@@ -21,7 +21,8 @@ def is_there(path: str) -> bool:
     return _exists(path) or _exists(path + _DRAFT)
 
 
-def read(path: str) -> "Any":
+def read(path: str, as_released: bool = False) -> "Any":
+    """`as_released` also takes, with a warning, what this runtime's own parser does. A board's needs no commas."""
     try:
         # FAT has no atomic rename: a save that was cut there leaves only the complete draft.
         text = _decode(_contents(path + _DRAFT if not _exists(path) and _exists(path + _DRAFT) else path))
@@ -32,7 +33,15 @@ def read(path: str) -> "Any":
     try:
         return _parse(text)
     except (ValueError, RuntimeError) as error:
-        raise SettingsError(path, [f"this is not valid JSON: {error}"])
+        mistake = SettingsError(path, [f"this is not valid JSON: {error}"])
+    if as_released and sys.implementation.name != "cpython":
+        try:
+            settings = json.loads(text)
+            print("Warning:", mistake)
+            return settings
+        except (ValueError, RuntimeError):
+            pass
+    raise mistake
 
 
 def save(path: str, settings: dict) -> str | None:

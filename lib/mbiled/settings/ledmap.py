@@ -67,7 +67,7 @@ class Ledmap:
             self._warnings.append(f"layout.map names {name}, which a board cannot read: {_BESIDE}")
             path = side_files[-1] = name
         try:
-            return files.read(path)
+            return files.read(path, as_released=True)
         except SettingsError as error:
             raise ValueError(f"map names {error}")
 
