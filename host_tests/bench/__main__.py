@@ -67,15 +67,16 @@ def report(runtime):
         board.quiet_usb()
         return board.eval(expression, TIMEOUT_S)
 
-    all_kb = measure("all_heap_bytes(lambda: pwm_panel(192, 32, 32))") / 1000
-    print(f"\n{runtime}: a 32x32 MBI5042 panel keeps {all_kb:.1f} kB of heap in use, the library included")
-    print(f"{'blit + show':<40}frames/s  of wire  one call ms  heap kB  garbage B/frame  set-up ms")
+    used_bytes, taken_us = measure("first_panel(lambda: pwm_panel(192, 32, 32))")
+    print(f"\n{runtime}: from the first import, a 32x32 MBI5042 panel takes {taken_us / 1e6:.1f} s to start")
+    print(f"and keeps {used_bytes / 1000:.1f} kB of heap in use, the library included")
+    print(f"{'blit + show':<40}frames/s  of wire  one call ms  heap kB  garbage B/frame")
     for label, channels, panel, rest in CASES[runtime]:
         got = measure(f"frames(lambda: {panel}, {rest})")
         assert got["limited"] == ("max_ma" in panel)
         share = f"{channels * CHANNEL_US / got['frame_us']:.1%}" if channels else ""
         rates = f"{1e6 / got['frame_us']:8.1f} {share:>8} {got['call_us'] / 1000:12.2f}"
-        print(f"{label:<40}{rates} {got['heap_bytes'] / 1000:8.1f} {got['garbage_bytes']:16} {got['setup_ms']:10.0f}")
+        print(f"{label:<40}{rates} {got['heap_bytes'] / 1000:8.1f} {got['garbage_bytes']:16}")
     if runtime == "circuitpython":
         used_bytes, refresh_us = measure("rgbmatrix_figures(6)")
         print(f"{'rgbmatrix, 64x32, 6 bits':<40}{refresh_us / 1000:30.2f} {used_bytes / 1000:8.1f}")

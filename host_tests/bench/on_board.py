@@ -52,20 +52,23 @@ def sustained_us(step, repeats):
     return (now_us() - began) / repeats
 
 
-def all_heap_bytes(make):
-    """Run first, while nothing of the library is loaded."""
-    before = heap_bytes()
+def first_panel(make):
+    """Run while nothing of the library is loaded. Return all the heap that stays in use, and the time taken."""
+    before, began = heap_bytes(), now_us()
     with make() as panel:
         panel.show()
-        return heap_bytes() - before
+        taken_us = now_us() - began
+        used_bytes = heap_bytes() - before
+    from mbiled import memory
+
+    memory.unload = lambda *paths: None  # importing again for each further panel is slow to emulate
+    return used_bytes, taken_us
 
 
 def frames(make, repeats=4, changed_pixels=0):
     """`heap_bytes` is what the chain and the Panel give back when they go, so it leaves the library's code out."""
-    began = now_us()
     panel = make()
-    result = {"setup_ms": (now_us() - began) / 1000}
-    result.update(_timed(panel, repeats, changed_pixels))
+    result = _timed(panel, repeats, changed_pixels)
     held_bytes = heap_bytes()
     hold_the_wire(panel.chain, False)
     panel.deinit()

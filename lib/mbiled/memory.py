@@ -50,23 +50,33 @@ def unload(*paths: str) -> None:
                     delattr(sys.modules[package], module)
 
 
+def before_large_pieces() -> None:
+    """Planning's garbage ends here, and collecting often would only slow the filling of the tables."""
+    gc.collect()
+    if _gc_threshold:
+        _gc_threshold(-1)
+
+
 class Planning:
     """A `with` around the making of a chain or Panel, after which the code that only this needs is unloaded.
 
     Inside, garbage is collected often. Otherwise what lasts would lie scattered among it, and leave no large piece.
     """
 
+    _depth = 0
+
     def __enter__(self) -> None:
-        self._threshold = _gc_threshold() if _gc_threshold else None
+        Planning._depth += 1
         if _gc_threshold:
-            gc.collect()
+            self._threshold = _gc_threshold()
             _gc_threshold(_GARBAGE_BYTES)
 
     def __exit__(self, *exception: object) -> None:
-        if self._threshold == _GARBAGE_BYTES:  # inside another, which will do this
-            return
+        Planning._depth -= 1
         if _gc_threshold:
             _gc_threshold(self._threshold)
+        if Planning._depth:  # inside another, which will do the rest
+            return
         unload("settings.build", "settings.files", "settings.ledmap", "settings.quantities", "settings.schema")
         unload("settings.typed_json", "panel.plan", "panel.layout", "panel.wiring", "panel.colour", "plan", "assembled")
         unload("chain.start", "chain.stream", "chain.commands")

@@ -1,6 +1,5 @@
 """Claims what a plan needs. A board forgets this module once the chain runs."""
 
-import gc
 from array import array
 
 from mbiled import kernels, memory
@@ -56,7 +55,7 @@ class OthersPaused:
 
 
 def frames(plan: "Plan") -> Frames:
-    gc.collect()
+    memory.before_large_pieces()
     try:
         return _frames(plan)
     except MemoryError:

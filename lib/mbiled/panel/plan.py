@@ -1,7 +1,5 @@
 """Checks a Panel's arguments against a chain's plan, and folds layout, wiring and wire order into one table."""
 
-import gc
-
 from mbiled import checks, memory
 from mbiled.kernels import NATIVE
 from mbiled.panel import colour, layout, wiring
@@ -90,7 +88,7 @@ class PanelPlan:
                 yield led if led < 0 else self._channel_of(led, place)
 
     def painter(self, chain: "Chain") -> "GatherPainter | ScatterPainter":
-        gc.collect()
+        memory.before_large_pieces()
         frames = chain.frames
         try:
             if frames.painted_by is not None:  # an earlier Panel's outputs may be beyond this one's reach
