@@ -67,7 +67,7 @@ def report(runtime):
         board.quiet_usb()
         return board.eval(expression, TIMEOUT_S)
 
-    used_bytes, taken_us = measure("first_panel(lambda: pwm_panel(192, 32, 32))")
+    taken_us, used_bytes = measure("start_first_panel(lambda: pwm_panel(192, 32, 32))"), measure("end_first_panel()")
     print(f"\n{runtime}: from the first import, a 32x32 MBI5042 panel takes {taken_us / 1e6:.1f} s to start")
     print(f"and keeps {used_bytes / 1000:.1f} kB of heap in use, the library included")
     print(f"{'blit + show':<40}frames/s  of wire  one call ms  heap kB  garbage B/frame")

@@ -6,6 +6,8 @@ import time
 PWM = {"sdi": 2, "dclk": 13, "le": 14, "gclk": 15, "dclk_hz": 21_000_000}  # 20.83 MHz
 HUB75 = {"sdi": range(6), "clk": 11, "le": 12, "oe": 13, "clk_hz": 16_000_000}  # 15.6 MHz
 
+_first = []
+
 
 def now_us():
     return time.ticks_us() if hasattr(time, "ticks_us") else time.monotonic_ns() // 1000
@@ -52,17 +54,23 @@ def sustained_us(step, repeats):
     return (now_us() - began) / repeats
 
 
-def first_panel(make):
-    """Run while nothing of the library is loaded. Return all the heap that stays in use, and the time taken."""
-    before, began = heap_bytes(), now_us()
-    with make() as panel:
-        panel.show()
-        taken_us = now_us() - began
-        used_bytes = heap_bytes() - before
+def start_first_panel(make):
+    """Run while nothing of the library is loaded. Return the time taken."""
+    _first.append(heap_bytes())
+    began = now_us()
+    _first.append(make())
+    _first[1].show()
+    return now_us() - began
+
+
+def end_first_panel():
+    """Return all the heap that stays in use. A call of its own, as stale words on the stack keep dead code alive."""
+    used_bytes = heap_bytes() - _first[0]
+    _first.pop().deinit()
     from mbiled import memory
 
     memory.unload = lambda *paths: None  # importing again for each further panel is slow to emulate
-    return used_bytes, taken_us
+    return used_bytes
 
 
 def frames(make, repeats=4, changed_pixels=0):

@@ -8,7 +8,7 @@ from mbiled.ports.start import system_hz
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Sequence
+    from collections.abc import Iterator, Sequence
 
     from mbiled.chain.plan import Plan
     from mbiled.ports.setup import Setup
@@ -113,14 +113,19 @@ class Rows:
             return self._levels(0)
         return self._levels(every_pin if self._plan.rows <= every_pin else row)
 
-    def _record(self, row: int, plane: int, counts: list[int]) -> tuple[int, ...]:
-        timing = (counts[plane] - 1, self._settling(plane))
-        if not self.shifts:
-            after = self._after(row) if plane == len(counts) - 1 else self._selecting(row)
-            return (after,) + timing + (self._selecting(row),)
-        clock, blank, first = 1, 2, 4 if row == 0 else 0
-        writes = (0, 0, 0) if plane else (blank | first, blank | first | clock, 0)
-        return timing + tuple(self._levels(active) for active in writes)
+    def _records(self, counts: list[int]) -> "Iterator[tuple[int, ...]]":
+        timings = [(count - 1, self._settling(plane)) for plane, count in enumerate(counts)]
+        for row in range(self._plan.rows):
+            if self.shifts:
+                clock, blank, first = 1, 2, 4 if row == 0 else 0
+                rest = self._levels(0)
+                writes = (self._levels(blank | first), self._levels(blank | first | clock), rest)
+                for plane, timing in enumerate(timings):
+                    yield timing + ((rest, rest, rest) if plane else writes)
+            else:
+                selecting, after = self._selecting(row), self._after(row)
+                for plane, (count, settling) in enumerate(timings):
+                    yield after if plane == len(timings) - 1 else selecting, count, settling, selecting
 
     def _finish(self, words: "Sequence[int]", counts: list[int], frame_cycles: int) -> None:
         plan = self._plan
@@ -134,13 +139,15 @@ class Rows:
             # The write after the light comes while data is shifted. Without it the row stays selected, but dark.
             partner.words[-1] = _NOP_SIDE_0 | partner.words[-1] & _SIDE_BIT
 
-        planes, fields = len(counts), len(self._record(0, 0, counts))
-        table = zeros("I", plan.rows * planes * fields)
-        largest = [1] * fields
-        for index in range(plan.rows * planes):
-            for at, field in enumerate(self._record(index // planes, index % planes, counts)):
-                table[index * fields + at], largest[at] = field, max(largest[at], field)
-        widths = [len(bin(field)) - 2 for field in largest]
+        fields = 5 if self.shifts else 4
+        table = zeros("I", plan.rows * len(counts) * fields)
+        used_bits, index = [1] * fields, 0
+        for record in self._records(counts):
+            for at in range(fields):
+                table[index + at] = record[at]
+                used_bits[at] |= record[at]
+            index += fields
+        widths = [len(bin(field)) - 2 for field in used_bits]
         plan.row_table = table if sum(widths) > 32 else _packed(partner, table, widths)
         plan.frame_hz = plan.refresh_hz = plan.cycle_hz = system_hz() / frame_cycles
         plan.darkening_us = int(1.05e6 / plan.frame_hz / plan.rows) + 1
