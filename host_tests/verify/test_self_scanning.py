@@ -1,0 +1,29 @@
+"""Chips with a frame memory: the board never sends a row twice, and only has to keep the row pins in step."""
+
+import pytest
+
+from mbiled_host.simulator import Board
+from verify.support import lines_of, settings
+
+self_scan_rows = pytest.importorskip("mbiled.plan.self_scan_rows")
+
+
+@pytest.fixture(autouse=True)
+def board():
+    with Board() as board:
+        yield board
+
+
+@pytest.mark.parametrize("select", ["binary", "shift"])
+def test_the_scan_after_a_frame_is_judged(verify, repl, select):
+    repl.jitter = True
+    status, report = verify(settings("MBI5153", scan={"rows": 3, "row_pins": [6, 7, 8], "row_select": select}))
+    assert status == 0 and "frame 2: a scan of 3 rows lights each LED for its time" in lines_of(report, "ok"), report
+
+
+def test_rows_that_are_out_of_step_fail(verify, repl, monkeypatch):
+    rows, selecting = self_scan_rows.SelfScanRows, self_scan_rows.SelfScanRows._selecting
+    repl.before_start = lambda: monkeypatch.setattr(rows, "_selecting", lambda self, row: selecting(self, row ^ 1))
+    status, report = verify(settings("MBI5153", scan={"rows": 2, "row_pins": [6]}))
+    assert status == 1 and "levels latched as sent" in report
+    assert any("lit for the wrong time" in line for line in lines_of(report, "FAILED")), report
