@@ -19,8 +19,15 @@ chain = mbiled.MBI5042(1, sdi=2, dclk=3, le=4, gclk=5)
 chain.fill(1234)
 chain.show()
 """
+CODE = b"""
+import time
+while True:
+    print("running")
+    time.sleep(0.2)
+"""
 # Every edge is emulated while the recorder waits, so the clocks that never stop are slow.
 CHAIN = settings("MBI5042", 2, sdo=True, clocks={"gclk_hz": 1_000_000}, config={"gain": 0.5})
+SCAN = settings("MBI5034", bits=6, clocks={"clk_hz": 2e6, "min_refresh_hz": 2000}, scan={"rows": 2, "row_pins": [9]})
 
 
 def boot(image, files):
@@ -67,3 +74,28 @@ def test_micropython_passes_and_its_panel_comes_back(verify, pico):
 
     pico.run_until(lambda: display.levels[:16] == [1234] * 16, what="main.py's picture")
     assert pico.mcu.gpio[20].pad_value == sdo_pad and pico.read_files() == files
+
+
+def test_a_driver_that_changes_its_data_at_the_clocks_edge_fails(verify, pico):
+    pico.detach_all()
+    status, report = verify(pico, settings("MBI5035", bits=2, clocks={"min_refresh_hz": 20_000}), "--max-kb", "4")
+    assert status == 1 and any("(tsu(D))" in line for line in lines_of(report, "FAILED")), report
+
+
+def test_circuitpython_passes_a_scan_and_its_program_comes_back(verify):
+    board = boot("circuitpython", library_files("circuitpython") | {"code.py": CODE})
+    board.read_until("running")
+    files = board.read_files()
+
+    status, report = verify(board, SCAN)
+    assert status == 0 and lines_of(report, "Runtime")[0].startswith("CircuitPython 10.2"), report
+    assert [line.split(":")[0] for line in lines_of(report, "ok")] == [
+        "clk",
+        "config",
+        "frame 1",
+        "frame 2",
+        "datasheet",
+    ]
+
+    board.run_until(lambda: "running" in board.console.rpartition("soft reboot")[2], what="code.py again")
+    assert board.read_files() == files
