@@ -10,10 +10,10 @@ NO_LED = -1
 _ARGUMENTS = (
     "order, gamma, brightness, white_balance, correction, max_ma, auto_write, colours_by, unused, channels, "
     "serpentine, rotation, mirror_x, mirror_y, tile, tile_serpentine, interleave, block_width, block_order, "
-    "block_backwards, map"
+    "block_backwards, grid, map"
 )
 # The arguments that other limits follow from.
-_SIZE = ("width", "height", "rotation", "tile")
+_SIZE = ("width", "height", "rotation", "tile", "grid")
 _OUTPUTS = ("chips", "sdi", "rows", "order", "colours_by", "unused", "channels", "width", "height", "map")
 
 
@@ -32,6 +32,7 @@ def leds(
     block_width: object = None,
     block_order: object = None,
     block_backwards: object = None,
+    grid: object = None,
     map: object = None,
     **unknown: object,
 ) -> "Iterator[int]":
@@ -47,6 +48,13 @@ def leds(
     degrees = checks.choice("rotation", rotation, (0, 90, 180, 270))
     turning = degrees, checks.flag("mirror_x", mirror_x), checks.flag("mirror_y", mirror_y)
     board = (down, across) if degrees % 180 else (across, down)
+    if grid is not None:  # wired for more LEDs than it has
+        wired = checks.sequence("grid", grid, 2, 2)
+        board = (
+            checks.whole("grid", wired[0], board[0], 65535, _SIZE),
+            checks.whole("grid", wired[1], board[1], 65535, _SIZE),
+        )
+    places = board[0] * board[1]
     sides = board if tile is None else checks.sequence("tile", tile, 2, 2)
     tile_width, tile_height = (checks.whole("tile", side, 1, 65535) for side in sides)
     if board[0] % tile_width or board[1] % tile_height:
@@ -54,13 +62,13 @@ def leds(
     step = checks.whole("interleave", interleave, 1, tile_height, _SIZE)
     if tile_height % step:
         raise checks.refusal("interleave", step, f"a number that divides the {tile_height} lines", causes=_SIZE)
-    entries = () if map is None else _checked_map(map, across * down, available)
-    if across * down > (available if map is None else 65535):
-        message = f"width x height is {across * down} pixels, but the chain has outputs for {available}"
-        raise checks.blame("width", message, _OUTPUTS)
+    entries = () if map is None else _checked_map(map, places, available)
+    if places > (available if map is None else 65535):
+        name, size = ("width", "width x height") if grid is None else ("grid", "grid")
+        raise checks.blame(name, f"{size} is {places} pixels, but the chain has outputs for {available}", _OUTPUTS)
     blocks = _checked_blocks(block_width, block_order, block_backwards, tile_width, tile_height)
     tiling = (tile_width, tile_height), bool(tile_serpentine), step
-    position = numbering(across, down, bool(serpentine), *turning + tiling + blocks)
+    position = numbering(across, down, bool(serpentine), *turning + tiling + blocks + (board,))
     positions = (position(x, y) for y in range(down) for x in range(across))
     return (entries[at] if at < len(entries) else at for at in positions) if entries else positions
 
@@ -78,10 +86,11 @@ def numbering(
     block_width: int | None = None,
     block_order: "Sequence[int]" = (0, 1),
     block_backwards: "Sequence[int]" = (),
+    grid: "Sequence[int] | None" = None,
 ) -> "Callable[[int, int], int]":
     """From a pixel's x and y to its position along the chain, for arguments that are known to be valid."""
     sideways = rotation % 180
-    board = (height, width) if sideways else (width, height)
+    board = grid or ((height, width) if sideways else (width, height))
     tile_width, tile_height = tile or board
     tiles_across = board[0] // tile_width
     flip_x, flip_y = mirror_x != (rotation >= 180), mirror_y != (90 <= rotation <= 180)
