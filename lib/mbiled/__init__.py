@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from mbiled.chips.mbi5042 import MBI5042 as MBI5042
     from mbiled.chips.mbi5043 import MBI5043 as MBI5043
     from mbiled.chips.mbi5124 import MBI5124 as MBI5124
+    from mbiled.chips.mbi5153 import MBI5153 as MBI5153
     from mbiled.chips.mbi6023 import MBI6023 as MBI6023
     from mbiled.panel import Panel as Panel
     from mbiled.settings.build import load as load

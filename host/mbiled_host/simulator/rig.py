@@ -62,7 +62,10 @@ class Rig:
         display = self.displays[chain]
         if chain.loops:
             return self._duty_over_a_scan(chain, display)
+        if chain.self_scans:
+            return self._duty_over(display, 1 / chain.cycle_hz)
         if chain.sync:
+            self.board.run(1 / chain.cycle_hz)  # with auto sync, new data waits for a cycle to end
             return self._duty_over(display, 1 / chain.cycle_hz)
         if "gclk" in chain.clocks_hz:  # a model foresees a square wave, but not the few pulses between two
             for _ in range(8):
@@ -94,7 +97,6 @@ class Rig:
         return any(wave and wave[1] == pin for wave in (engine.present_period() for engine in self.board.engines))
 
     def _duty_over(self, display: Display, period_s: float) -> NDArray[np.float64]:
-        self.board.run(period_s)  # with auto sync, new data waits for a cycle to end
         start_ps, before = self.board.time_ps, display.on_time_ps(self.board.time_ps)
         self.board.run(period_s)
         return (display.on_time_ps(self.board.time_ps) - before) / (self.board.time_ps - start_ps)

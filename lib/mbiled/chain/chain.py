@@ -28,7 +28,7 @@ class Chain(Facts):
         self._levels: Levels | None = None
         self._enable: port.Output | None = None
         start.make_way(plan)
-        self.frames = start.frames(plan)
+        self.frames = start.frames(plan, getattr(type(self), "FRAMES", None))
         plan.segments = None
         try:
             for watcher in claims.watchers:

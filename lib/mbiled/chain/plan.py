@@ -30,6 +30,7 @@ class Facts:
     enable_active_low: bool
     sync: bool  # whether frames latch only between PWM cycles
     loops: bool  # whether DMA sends the frame over and over: for rows, and for the plain chips' grey levels
+    self_scans: bool  # whether the chips have a frame memory, so that one DMA buffer is enough
     max_level: int
     bits: int  # the grey depth that reaches the LEDs
     steps: int  # the largest level as it is stored
@@ -66,6 +67,8 @@ class Plan(Facts):
     partner: "Setup | None" = None
     row_table: "array[int] | None" = None  # what the partner is sent, in a loop
     gclk_word: "array[int] | None" = None  # or what starts it
+    turn_items: int  # with `self_scans`: the table's items for one row,
+    gclks_bit: int  # and where the count of GCLKs begins in the last but one of them
     timeout_ms: int
     darkening_us: int  # from a dark frame's last bit until it is safe to stop
 

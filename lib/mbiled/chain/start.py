@@ -54,31 +54,32 @@ class OthersPaused:
             frames.resume()
 
 
-def frames(plan: "Plan") -> Frames:
+def frames(plan: "Plan", kind: "type[Frames] | None") -> Frames:
     memory.before_large_pieces()
     try:
-        return _frames(plan)
+        return _frames(plan, kind or Frames)
     except MemoryError:
         raise memory.shortage(f"a chain of {len(plan)} channels", plan.ram_bytes, plan.remedy)
 
 
-def _frames(plan: "Plan") -> Frames:
+def _frames(plan: "Plan", kind: "type[Frames]") -> Frames:
     data, segments = plan.data, plan.segments
     assert segments
     lead = stream.lead(data, segments)
-    storage = (memory.zeros(data.typecode, plan.buffer_items), memory.zeros(data.typecode, plan.buffer_items))
+    first = memory.zeros(data.typecode, plan.buffer_items)
+    storage = (first, first if plan.self_scans else memory.zeros(data.typecode, plan.buffer_items))
     padded = memory.zeros("H", plan.positions * (1 if data.packed else (plan.tracks + 7) & ~7))  # see `spreader`
     scratch = memoryview(padded)[: plan.positions * plan.tracks]
 
     # A plain chip's row has a segment for each plane; its levels begin in the first. A long segment is several runs.
     starts = list(stream.data_offsets(segments, lead))[:: plan.planes if plan.plane_step > 1 else 1]
-    word_step = 1 if data.packed or plan.plane_step > 1 else plan.planes
+    word_step = 1 if data.packed or plan.plane_step > 1 else 16 if plan.counts_le else plan.planes
     run_items = plan.run * word_step
     offsets = array("I", (start + at for start in starts for at in range(0, segments[0][1], run_items)))
     runs = plan.positions // plan.run
     shape = (runs, plan.run, plan.tracks, plan.planes, word_step, plan.plane_step, memory.ITEM_BYTES[data.typecode])
     store = kernels.copier(offsets, runs, plan.run, False) if data.packed else kernels.spreader(offsets, shape)
-    made = Frames(plan, storage, scratch, offsets, shape, store)
+    made = kind(plan, storage, scratch, offsets, shape, store)
     made.buffers = lay_out(plan, made)
     return made
 
@@ -94,7 +95,7 @@ def lay_out(plan: "Plan", frames: Frames) -> "tuple[memoryview, ...]":
 def machines(plan: "Plan", started: "list[Machine]") -> None:
     """Add the data machine to `started`, and then its partner."""
     data, partner = plan.data, plan.partner
-    if partner and (plan.loops or plan.sync):
+    if partner and (plan.row_table or plan.sync):
         _meet(data, partner)
         started += start.start(data, partner)
     else:
@@ -102,7 +103,7 @@ def machines(plan: "Plan", started: "list[Machine]") -> None:
             started += start.start(setup)
     for machine in started:
         machine.timeout_ms = plan.timeout_ms
-    if plan.row_table:
+    if plan.row_table and plan.loops:
         started[1].loop(plan.row_table)
 
 

@@ -50,7 +50,7 @@ class Chip(Chain, Sheet):
             sheet = sheets[checks.choice(name, arguments.pop(name), sorted(sheets, key=str))] or cls
         return cls.planner().plan(cls.__name__, sheet, chips, **arguments)
 
-    def configure(self, chip: int | None = None, **fields: object) -> None:
+    def configure(self, chip: "int | range | None" = None, **fields: object) -> None:
         """Change the named fields on every chip, or on number `chip` (lane * chips + place in the chain)."""
         from mbiled.plan import register
 

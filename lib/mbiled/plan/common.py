@@ -58,7 +58,7 @@ def begin(
         raise checks.blame("chips", message)
     plan.row_select, plan.row_active_low, plan.sync, plan.loops = "binary", False, False, False
     plan.rext_ohms, plan.config, plan.currents_ma, plan.current_span = None, [], [], plan.outputs
-    plan.darkening_us = 0
+    plan.darkening_us, plan.self_scans = 0, False
     return plan
 
 
@@ -110,7 +110,8 @@ def finish(plan: Plan, segments: "list[stream.Segment]", spare_items: int = 0) -
     plan.buffer_items = stream.lead(data, segments) + stream.length(segments) + spare_items
     scratch_bytes = 2 * plan.positions * (1 if data.packed else (plan.tracks + 7) & ~7)
     table_bytes = 4 * (runs + len(plan.row_table or ()))
-    plan.ram_bytes = 2 * plan.buffer_items * ITEM_BYTES[data.typecode] + scratch_bytes + table_bytes
+    buffers = 1 if plan.self_scans else 2
+    plan.ram_bytes = buffers * plan.buffer_items * ITEM_BYTES[data.typecode] + scratch_bytes + table_bytes
     plan.timeout_ms = 1000 + int(4000 / plan.frame_hz)
     shape = "".join(f", {n} {word}" for n, word in ((plan.lanes, "lanes"), (plan.rows, "rows")) if n > 1)
     plan.description = f"{plan.chips} x {plan.chip}{shape}"

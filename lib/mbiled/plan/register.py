@@ -8,11 +8,14 @@ if TYPE_CHECKING:
     from mbiled.chain.plan import Plan
     from mbiled.sheet import Sheet
 
+_RAW_SHIFTS = {"raw": 0, "raw2": 16}  # a second register is the high half of a config word
+
 
 def names(sheet: "type[Sheet]") -> tuple[str, ...]:
     """Every keyword that `configure` takes."""
     gains = ("gain", "current_ma") if sheet.GAIN_BANDS else ()
-    return gains + ("raw",) + tuple(sorted(sheet.FIELDS)) if sheet.WRITE_COMMANDS else ()
+    raws = ("raw", "raw2") if getattr(sheet, "DEFAULT_CONFIG", 0) >> 16 else ("raw",)
+    return gains + raws + tuple(sorted(sheet.FIELDS)) if sheet.WRITE_COMMANDS else ()
 
 
 def read(sheet: "type[Sheet]", word: int, name: str) -> object:
@@ -27,11 +30,13 @@ def read(sheet: "type[Sheet]", word: int, name: str) -> object:
 
 
 def changed(plan: "Plan", chip: object, fields: dict[str, object]) -> list[int]:
-    """Return every chip's word with `fields` changed on chip number `chip`, or on all. The plan stays as it is."""
+    """Return every chip's word with `fields` changed on a chip, a range of them, or all. The plan stays as it is."""
     sheet = plan.sheet
     words = list(plan.config or [sheet.DEFAULT_CONFIG] * (plan.chips * plan.lanes))
     chosen = range(len(words))
-    if chip is not None:
+    if isinstance(chip, range):
+        chosen = chip
+    elif chip is not None:
         number = checks.whole("chip", chip, 0, len(words) - 1, ("chips", "sdi"))
         chosen = range(number, number + 1)
     mask, bits = changes(plan, fields)
@@ -59,10 +64,11 @@ def changes(plan: "Plan", fields: dict[str, object]) -> tuple[int, int]:
         if name not in names(sheet):
             known = f"the {plan.chip} ({', '.join(names(sheet))})" if names(sheet) else "the " + plan.chip
             raise checks.blame(name, f"{name} is not an argument or a config field of {known}", (), TypeError)
-    if "raw" in fields:
-        if len(fields) > 1:
-            raise checks.blame("raw", "raw is the whole word; it cannot be given with other fields")
-        return 0xFFFF, checks.whole("raw", fields["raw"], 0, 0xFFFF)
+    raw_mask = raw_word = 0
+    for name, shift in _RAW_SHIFTS.items():
+        if name in fields:
+            raw_mask |= 0xFFFF << shift
+            raw_word |= checks.whole(name, fields[name], 0, 0xFFFF) << shift
     if "gain" in fields and "current_ma" in fields:
         raise checks.blame("gain", "gain and current_ma set the same field; give one of them")
     mask = word = 0
@@ -73,10 +79,13 @@ def changes(plan: "Plan", fields: dict[str, object]) -> tuple[int, int]:
             for index, bit in enumerate(reversed(bits)):
                 mask |= 1 << bit
                 word |= (code >> index & 1) << bit
-        else:
+        elif name not in _RAW_SHIFTS:
             mask |= _gain_words(sheet)[-1]
             word |= _gain_bits(plan, name, value)
-    return mask, word
+    for name, shift in _RAW_SHIFTS.items():
+        if name in fields and mask >> shift & 0xFFFF:
+            raise checks.blame(name, f"{name} is the whole word; it cannot be given with other fields")
+    return mask | raw_mask, word | raw_word
 
 
 def _check(plan: "Plan", word: int, is_raw: bool) -> None:

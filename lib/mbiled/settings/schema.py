@@ -22,6 +22,7 @@ PANEL_SECTIONS: dict[str, tuple] = {
         "block_width",
         "block_order",
         "block_backwards",
+        "grid",
         "map",
     ),
     "wiring": ("order", "colours_by", "unused", "channels"),
@@ -38,7 +39,7 @@ _WORDS = ("row_select", "colours_by", "gamma", "edge_speed")  # text whose case 
 
 KEY_ORDER = (
     _TOP
-    + ("die", "bits", "precharge", "pins", "clocks", "scan", "config", "chip_config")
+    + ("die", "bits", "precharge", "pins", "clocks", "scan", "config", "lane_config", "chip_config")
     + ("layout", "wiring", "colour", "power")
 )
 KEY_ORDER += _PINS + PANEL_SECTIONS["layout"] + PANEL_SECTIONS["wiring"]
@@ -83,6 +84,8 @@ def tidy(key: str, value: "Any") -> "Any":
     """Read a value as people write it: "GP2", "0x8430", "Binary", 3.0, "8MHz"."""
     if isinstance(value, list) and key != "chip_config" and (key != "correction" or _has_text(value)):
         return [entry if type(entry) is int else tidy("LED" if key == "map" else key, entry) for entry in value]
+    if isinstance(value, dict) and key == "lane_config":
+        return {name: tidy(name, entry) for name, entry in value.items() if not is_ignored(name, entry)}
     if isinstance(value, float) and abs(value) < 1e9 and value == int(value):
         return int(value)
     if not isinstance(value, str) or key in ("name", "note", "map"):
@@ -91,7 +94,7 @@ def tidy(key: str, value: "Any") -> "Any":
     if key in _PINS:
         digits = text[4:] if text.startswith("gpio") else text[2:] if text.startswith("gp") else text
         return int(digits) if _is_numeral(digits.strip(), "0123456789") else value
-    if key == "raw" and text[:2] == "0x" and _is_numeral(text[2:], "0123456789abcdef"):
+    if key in ("raw", "raw2") and text[:2] == "0x" and _is_numeral(text[2:], "0123456789abcdef"):
         return int(text, 16)
     if key in ("chip", "die", "order", "package"):
         return text.upper()

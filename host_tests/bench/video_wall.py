@@ -1,0 +1,113 @@
+"""The 78 x 78 MBI5153 tile, from the deployed firmware. Name a runtime to run only that one."""
+
+import json
+import random
+import sys
+
+import numpy as np
+
+from emulated import RUNTIMES, BoardError, EmulatedBoard, library_files
+from mbiled_host.models import Display
+from mbiled_host.paths import FIRMWARE
+
+TIMEOUT_S = 120
+TILE = json.loads((FIRMWARE / "panels" / "dmg1083.json").read_text())
+BANDS = (4, 3, 2, 1)  # of 20 lines and three lanes each
+
+# Every row of a scan is emulated, so it stands still while a Panel works out its tables, and between measurements.
+_STILL_SET_UP = """
+from mbiled.panel import Panel
+def paused_init(panel, chain, init=Panel.__init__, **keywords):
+    chain.frames.pause()
+    init(panel, chain, **keywords)
+Panel.__init__ = paused_init
+"""
+_PAUSE = "panel.chain.frames.pause()"
+_TIMING = """
+import gc, time
+def now_us():
+    return time.ticks_us() if hasattr(time, "ticks_us") else time.monotonic_ns() // 1000
+def frame_us(repeats):
+    for index in range(1 + repeats):  # the first puts a frame on the wire, for the next to wait on
+        if index == 1:
+            began = now_us()
+        panel.blit(picture)
+        panel.show()
+    taken_us = now_us() - began
+    panel.chain.frames.pause()
+    return taken_us / repeats
+gc.collect()
+free_bytes = gc.mem_free()
+picture = {pattern!r} * (len(panel) // 13)
+"""
+
+
+def top_of_tile(bands):
+    """Its levels are linear, so that they can be checked without the library's curve."""
+    pins = TILE["pins"] | {"sdi": TILE["pins"]["sdi"][: 3 * bands]}
+    layout = TILE["layout"] | {"height": min(20 * bands, 78), "grid": [80, 20 * bands]}
+    return TILE | {"pins": pins, "layout": layout, "colour": {"gamma": 1}}
+
+
+def boot(runtime, settings):
+    files = {"panel.json": json.dumps(settings).encode(), "boot.py": (FIRMWARE / "boot.py").read_bytes()}
+    if runtime == "micropython":
+        files |= {"boot.py": _STILL_SET_UP.encode(), "main.py": (FIRMWARE / "main.py").read_bytes()}
+    board = EmulatedBoard(runtime, library_files(runtime) | files)
+    if runtime == "micropython":
+        board.read_until("commands()", TIMEOUT_S)
+    else:  # code.py's panel would not outlive it
+        said = board.exec(_STILL_SET_UP + "from mbiled_app.console import *", TIMEOUT_S)
+        if board.eval("panel is None"):
+            raise BoardError(said)
+        board.exec("bars()", TIMEOUT_S)
+    board.exec(_PAUSE)
+    return board
+
+
+def scan_hz(board, settings, pattern):
+    """Attach the chips' model, check one frame on it, and count row 0's turns."""
+    pins, bands = settings["pins"], len(settings["pins"]["sdi"]) // 3
+    wires = {"sdi": pins["sdi"], "clock": pins["dclk"], "le": pins["le"], "gclk": pins["gclk"]}
+    display = Display("MBI5153", 5, vdd=5.0, dead_time_latch="lost", **wires, **settings["scan"])
+    board.attach(display)  # these chips have missed the start, so they need their config
+    board.exec("panel.chain.configure(); panel.show(); " + _PAUSE, TIMEOUT_S)
+    assert not display.violations, str(display.violations[0])
+    by_line = np.reshape(display.levels, (20, bands, 3, 80)).transpose(1, 0, 3, 2).reshape(-1, 80, 3)[:78, 77::-1]
+    expected = np.resize(np.frombuffer(pattern, np.uint8), by_line.shape) * (16383 / 255)
+    assert np.abs(by_line - expected).max() < 1
+    times_ps = []
+    display.on_latch = times_ps.append
+    board.exec("panel.show(); panel.show(); " + _PAUSE, TIMEOUT_S)
+    board.detach_all()
+    between_s = (times_ps[1] - times_ps[0]) / 1e12  # two VSYNCs are a whole number of scans apart
+    scans = between_s * board.eval("panel.chain.refresh_hz")
+    assert abs(scans - round(scans)) < 0.01
+    assert not display.warnings, str(display.warnings[0])
+    return round(scans) / between_s
+
+
+def report_video_wall(runtime):
+    """Print the figures of the whole tile, or else of as many of its bands as run."""
+    pattern = random.Random(1).randbytes(39)
+    for bands in BANDS:
+        settings = top_of_tile(bands)
+        label = f"78x{settings['layout']['height']} MBI5153 tile, 14 bits"
+        try:
+            board = boot(runtime, settings)
+            board.exec(_TIMING.format(pattern=pattern), TIMEOUT_S)
+            board.quiet_usb()
+            frame_us, free_bytes = board.eval("frame_us(3), free_bytes", TIMEOUT_S)
+        except BoardError as error:
+            if not any(words in str(error) for words in ("MemoryError", "not enough RAM", "memory allocation")):
+                raise
+            print(f"{label:<40}does not fit: {str(error).strip().splitlines()[-1]}")
+            continue
+        print(f"{label:<40}{1e6 / frame_us:8.1f} frames/s, with {free_bytes / 1000:.1f} kB of heap free")
+        print(f"{'its scan':<40}{scan_hz(board, settings, pattern):8.0f} Hz")
+        return
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or RUNTIMES:
+        report_video_wall(name)
