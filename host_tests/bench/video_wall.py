@@ -15,7 +15,9 @@ TILE = json.loads((FIRMWARE / "panels" / "dmg1083.json").read_text())
 BANDS = (4, 3, 2, 1)  # of 20 lines and three lanes each
 
 # Every row of a scan is emulated, so it stands still while a Panel works out its tables, and between measurements.
+# The picture is made first: once the whole tile runs, the heap may have no piece so large.
 _STILL_SET_UP = """
+picture = {pattern!r} * (6 * {height})
 from mbiled.panel import Panel
 def paused_init(panel, chain, init=Panel.__init__, **keywords):
     chain.frames.pause()
@@ -38,7 +40,6 @@ def frame_us(repeats):
     return taken_us / repeats
 gc.collect()
 free_bytes = gc.mem_free()
-picture = {pattern!r} * (len(panel) // 13)
 """
 
 
@@ -49,15 +50,16 @@ def top_of_tile(bands):
     return TILE | {"pins": pins, "layout": layout, "colour": {"gamma": 1}}
 
 
-def boot(runtime, settings):
+def boot(runtime, settings, pattern):
+    set_up = _STILL_SET_UP.format(pattern=pattern, height=settings["layout"]["height"])
     files = {"panel.json": json.dumps(settings).encode(), "boot.py": (FIRMWARE / "boot.py").read_bytes()}
     if runtime == "micropython":
-        files |= {"boot.py": _STILL_SET_UP.encode(), "main.py": (FIRMWARE / "main.py").read_bytes()}
+        files |= {"boot.py": set_up.encode(), "main.py": (FIRMWARE / "main.py").read_bytes()}
     board = EmulatedBoard(runtime, library_files(runtime) | files)
     if runtime == "micropython":
         board.read_until("commands()", TIMEOUT_S)
     else:  # code.py's panel would not outlive it
-        said = board.exec(_STILL_SET_UP + "from mbiled_app.console import *", TIMEOUT_S)
+        said = board.exec(set_up + "from mbiled_app.console import *", TIMEOUT_S)
         if board.eval("panel is None"):
             raise BoardError(said)
         board.exec("bars()", TIMEOUT_S)
@@ -94,8 +96,8 @@ def report_video_wall(runtime):
         settings = top_of_tile(bands)
         label = f"78x{settings['layout']['height']} MBI5153 tile, 14 bits"
         try:
-            board = boot(runtime, settings)
-            board.exec(_TIMING.format(pattern=pattern), TIMEOUT_S)
+            board = boot(runtime, settings, pattern)
+            board.exec(_TIMING, TIMEOUT_S)
             board.quiet_usb()
             frame_us, free_bytes = board.eval("frame_us(3), free_bytes", TIMEOUT_S)
         except BoardError as error:
@@ -103,7 +105,7 @@ def report_video_wall(runtime):
                 raise
             print(f"{label:<40}does not fit: {str(error).strip().splitlines()[-1]}")
             continue
-        print(f"{label:<40}{1e6 / frame_us:8.1f} frames/s, with {free_bytes / 1000:.1f} kB of heap free")
+        print(f"{label:<40}{1e6 / frame_us:8.1f} frames/s, with {free_bytes / 1000:.1f} kB free beside the picture")
         print(f"{'its scan':<40}{scan_hz(board, settings, pattern):8.0f} Hz")
         return
 
