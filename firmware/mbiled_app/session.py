@@ -22,7 +22,13 @@ def _open_panel() -> "Panel | None":
 
     global panel
     try:
-        plan = Plan(path)
+        try:
+            plan = Plan(path)
+        except MemoryError:  # a large panel leaves no room to plan its successor
+            if panel is None:
+                raise
+            panel.deinit()
+            plan = Plan(path)
         if panel is not None:
             panel.deinit()
             panel = None

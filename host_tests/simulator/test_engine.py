@@ -129,6 +129,8 @@ def test_a_meeting_takes_the_cycles_of_the_datasheet():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_skipped_loops_and_square_waves_give_the_edges_of_stepping(kind, monkeypatch):
+    monkeypatch.setattr("mbiled_host.simulator.board._LONGEST_POLL_S", 0)  # waits would end at other moments
+
     def record():
         with Rig() as rig:
             probe = Probe(rig.board, range(6))

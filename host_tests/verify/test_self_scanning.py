@@ -2,10 +2,9 @@
 
 import pytest
 
+from mbiled.plan import self_scan_rows
 from mbiled_host.simulator import Board
 from verify.support import lines_of, settings
-
-self_scan_rows = pytest.importorskip("mbiled.plan.self_scan_rows")
 
 
 @pytest.fixture(autouse=True)

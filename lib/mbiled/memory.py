@@ -36,8 +36,8 @@ def shortage(what: str, needed_bytes: int, remedy: str) -> MemoryError:
 
 
 def unload(*paths: str) -> None:
-    """Forget these modules and packages of mbiled. CircuitPython keeps them, since it would have to compile again."""
-    if sys.implementation.name != "micropython":
+    """Forget these modules and packages of mbiled. A PC has RAM to spare, and keeps them."""
+    if sys.implementation.name == "cpython":
         return
     prefixes = tuple("mbiled." + path + "." for path in paths)
     for name in list(sys.modules):

@@ -49,11 +49,13 @@ def _wire(plan: Plan, system_mhz: int) -> Iterator[tuple[str, str]]:
     whose = "its row's" if chain.rows > 1 else "the"
     yield "Duty", f"{chain.duty:.1%} of {whose} time, for an LED at its top level"
     yield "Frame rate", f"up to {chain.frame_hz:.0f} a second on the wire"
-    if chain.cycle_hz < _FLICKER_HZ:
+    # A chip that scans by itself spreads only a level's five lowest bits over its long cycle.
+    if (chain.refresh_hz if chain.self_scans else chain.cycle_hz) < _FLICKER_HZ:
         yield "Warning", f"under {_FLICKER_HZ} Hz flicker may show: {_against_flicker(plan)}"
     if chain.duty < _LOW_DUTY:
         remedy = "lower min_refresh_hz or leave it out" if "oe" in chain.pin_groups else "give more subperiods"
-        yield "Warning", f"a duty of {chain.duty:.1%} is dim: {remedy}, raise the data clock, or cut blanking_us"
+        remedy = "lower gclk_hz" if chain.self_scans else remedy + ", raise the data clock"
+        yield "Warning", f"a duty of {chain.duty:.1%} is dim: {remedy}, or cut blanking_us"
 
 
 def _against_flicker(plan: Plan) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from mbiled.settings.build import Plan
 
 # What the deployed firmware leaves for buffers and tables, less room for its own garbage. `make bench` measures it.
-ROOM_BYTES = {"MicroPython": 150_000, "CircuitPython": 85_000}
+ROOM_BYTES = {"MicroPython": 160_000, "CircuitPython": 85_000}
 
 
 def needed_bytes(plan: Plan, runtime: str) -> int:

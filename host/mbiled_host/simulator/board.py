@@ -71,7 +71,6 @@ class Board:
         self.pull_ups = 0  # the board's own
         self._driven = 0
         self._idle_polls = 0
-        self._polled_dues: list[int] = []
 
     @classmethod
     def current(cls) -> "Board":
@@ -117,12 +116,10 @@ class Board:
         self.run_until(self.now + self.duration(seconds))
 
     def poll(self) -> None:
-        """A long wait in which no machine has moved skips ahead, but never past the next that does."""
-        dues = [engine.due for engine in self.engines]
-        self._idle_polls = self._idle_polls + 1 if dues == self._polled_dues else 0
-        self._polled_dues = dues
-        skip_to = min([*dues, self.now + self.duration(_LONGEST_POLL_S)]) if self._idle_polls > _PATIENT_POLLS else 0
-        self.run_until(max(self.now + self.duration(_POLL_S), skip_to))
+        """A long wait in which no pin has moved skips ahead, but never past a machine's next instruction."""
+        self._idle_polls += 1
+        skip_to = min([self.now + self.duration(_LONGEST_POLL_S), *(engine.due for engine in self.engines)])
+        self.run_until(max(self.now + self.duration(_POLL_S), skip_to if self._idle_polls > _PATIENT_POLLS else 0))
 
     def run_until(self, end: int) -> None:
         engines = self.engines
@@ -137,6 +134,7 @@ class Board:
 
     def drive(self, mask: int, values: int, time: int) -> None:
         self._driven |= mask
+        self._idle_polls = 0
         self.levels = levels = self.levels & ~mask | values & mask
         time_ps = (time >> FRACTION_BITS) * self.cycle_ps
         for device in self.devices:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from mbiled.chain.plan import Plan
-    from mbiled.kernels.portable import Buffer, Shape, Step
+    from mbiled.kernels.portable import Buffer, Shape, Step, Way
     from mbiled.ports.machine import Machine
 
     class Limit(Protocol):
@@ -55,6 +55,8 @@ class Frames:
         self._offsets = offsets
         self._shape = shape
         self._store = store
+        self._pump = kernels.pump
+        self._ways: tuple[Way, ...] = tuple((store[0], store[1], scratch, each, plan.chunks) for each in storage)
         self._read: Step | None = None
         self._rescale = kernels.rescale
         self._front = 0  # the buffer that was shown last
@@ -66,19 +68,13 @@ class Frames:
             self.resume()
         if not self.machine.has_started():
             self.machine.wait_started()
-        back, limit = self.storage[self._front ^ 1], self.limit
-        scale = FULL_SCALE
-        if limit:
-            limit.begin(self.plan.currents_ma)
-        self._encode(step, origin, back, scale, limit)
-        if limit:
-            scale = limit.scale()
-        if scale < FULL_SCALE:
-            if self.plan.data.packed and not self.plan.wire_shift:  # reading back costs less than painting again
-                step, origin = self.reader(), back
-            self._encode(step, origin, back, scale, None)
+        limited = False
+        if self.limit or self.plan.wire_shift:
+            limited = self._make_scaled(step, origin)
+        else:
+            self._pump(step, origin, self._ways[self._front ^ 1])
         self.is_blank = False
-        self._swap(scale < FULL_SCALE)
+        self._swap(limited)
         if self.on_show:
             self.on_show()
 
@@ -161,9 +157,22 @@ class Frames:
 
     def free(self) -> None:
         """A Panel may outlive its chain, and must not keep the RAM."""
-        self.storage = self.buffers = ()
+        self.storage = self.buffers = self._ways = ()
         self.levels = self.painted_by = self.owed = self.limit = None
         self.machine = None  # type: ignore[assignment]  # it holds the last two buffers
+
+    def _make_scaled(self, step: "Step", origin: "Buffer") -> bool:
+        """Fill the back buffer, and return whether the limit dimmed it."""
+        back, limit = self.storage[self._front ^ 1], self.limit
+        if limit:
+            limit.begin(self.plan.currents_ma)
+        self._encode(step, origin, back, FULL_SCALE, limit)
+        scale = limit.scale() if limit else FULL_SCALE
+        if scale < FULL_SCALE:
+            if self.plan.data.packed and not self.plan.wire_shift:  # reading back costs less than painting again
+                step, origin = self.reader(), back
+            self._encode(step, origin, back, scale, None)
+        return scale < FULL_SCALE
 
     def _encode(self, step: "Step", origin: "Buffer", buffer: "array[int]", scale: int, limit: "Limit | None") -> None:
         fill, fill_job = step

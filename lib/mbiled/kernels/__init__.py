@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mbiled.kernels.portable import copy_bytes as copy_bytes
     from mbiled.kernels.portable import gatherer as gatherer
     from mbiled.kernels.portable import merger as merger
+    from mbiled.kernels.portable import pump as pump
     from mbiled.kernels.portable import rescale as rescale
     from mbiled.kernels.portable import scale_curve as scale_curve
     from mbiled.kernels.portable import spreader as spreader
@@ -32,6 +33,8 @@ def __getattr__(name: str) -> object:
         return _form(name)
     if not NATIVE:
         form = "circuitpython" if name in ("spreader", "unspreader", "rescale") else "portable"
+    elif name == "pump":
+        form = "viper_pump"
     elif name in ("brightest", "merger", "unspreader", "weighted_total", "widen"):
         form = "viper_extras"
     elif 4 <= getattr(sys.implementation, "_mpy", 0) >> 10 & 15 <= 8:  # the ARM architectures

@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     Buffer = array[int] | bytearray | memoryview
-    Step = tuple[Callable[[object, int, Buffer, Buffer], object], object]
+    Function = Callable[[object, int, Buffer, Buffer], object]
+    Step = tuple[Function, object]
+    Way = tuple[Function, object, Buffer, Buffer, int]  # a step that stores, the words, its buffer, and the chunks
     # Runs in a chunk, positions in a run, tracks, planes; the elements from one position to the next, and from one
     # plane to the next; the bytes of an element.
     Shape = tuple[int, int, int, int, int, int, int]
@@ -114,6 +116,15 @@ def unspreader(offsets: "Buffer", shape: "Shape") -> "Step":
                 words[track * runs * run + position] = word
 
     return unspread, None
+
+
+def pump(step: "Step", origin: "Buffer", way: "Way") -> None:
+    """Make a whole frame: fill each chunk from `origin`, and store it."""
+    fill, fill_job = step
+    store, store_job, words, buffer, chunks = way
+    for chunk in range(chunks):
+        fill(fill_job, chunk, words, origin)
+        store(store_job, chunk, words, buffer)
 
 
 def rescale(words: "Buffer", scale: int, shift: int) -> None:

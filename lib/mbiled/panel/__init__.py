@@ -108,14 +108,10 @@ class Panel(Setter):
         """
         if self.note_change:
             self.painter.note_all()
-        if not isinstance(data, _PICTURES):
-            from mbiled.panel import bitmaps
-
-            bitmaps.copy(self._view, self.width, self.height, data, where, swapped)
-        elif where is None and len(data) == len(self._view):
+        if where is None and isinstance(data, _PICTURES) and len(data) == len(self._view):
             self._copy(self.pixels, 0, data, len(data))
         else:
-            self._blit_rgb(data, where)
+            self._blit_other(data, where, swapped)
         if self.auto_write:
             self.show()
 
@@ -212,7 +208,12 @@ class Panel(Setter):
         if self.auto_write:
             self.show()
 
-    def _blit_rgb(self, data: "bytes | bytearray | memoryview", first_pixel: object) -> None:
+    def _blit_other(self, data: "bytes | bytearray | memoryview | Bitmap", first_pixel: object, swapped: bool) -> None:
+        if not isinstance(data, _PICTURES):
+            from mbiled.panel import bitmaps
+
+            bitmaps.copy(self._view, self.width, self.height, data, first_pixel, swapped)
+            return
         if first_pixel is None and len(data) != 3 * self.n:
             raise ValueError(f"the picture has {len(data)} bytes; {self.width} x {self.height} x 3 is {3 * self.n}")
         if len(data) % 3 or len(data) > 3 * self.n:

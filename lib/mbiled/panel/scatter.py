@@ -63,12 +63,12 @@ class ScatterPainter:
         self._changed = self.shortcut = None
         self._tables = colour.tables(self._steps * brightness, gamma, balance, bool(self._factors))
         if gamma in (1, 2) and brightness == 1 and self._colours > 1 and not (self._factors or NATIVE):
-            from mbiled.kernels import circuitpython
-
-            if circuitpython.HAS_ULAB:
+            try:
                 from mbiled.kernels import strided
 
                 self.shortcut = strided.painter(self._levels.slots, self._slots, self._values, self._tables)
+            except (ImportError, MemoryError):  # without ulab, or room for its arrays, the loop does the same
+                pass
 
     def slots(self) -> "array[int]":
         return self._slots

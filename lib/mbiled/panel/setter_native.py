@@ -7,7 +7,7 @@ import micropython
 
 class Setter:
     @micropython.native
-    def __setitem__(self, key, value):
+    def __setitem__(self, key, value, type=type, int=int):  # a built-in name is slow to look up
         try:
             if type(key) is int:
                 index = key

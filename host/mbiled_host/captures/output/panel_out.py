@@ -78,7 +78,7 @@ def _wishes(decoding: Decoding, pictures: Pictures) -> Iterator[Wish]:
     chip = decoding.board.chip
     if chip.die == "A":
         yield "Die A", [{"die": "A"}]
-    if chip.family is Family.PACKETS:
+    if chip.family is Family.PACKETS or decoding.frames.level_bits == 13:
         yield "The grey depth", [{"bits": decoding.frames.level_bits}]
     if chip.family is Family.LATCHES and decoding.lit_ps is not None:
         yield f"A depth of {pictures.planes} bits", [{"bits": bits} for bits in range(pictures.planes, 0, -1)]
