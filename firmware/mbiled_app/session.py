@@ -5,6 +5,7 @@ from mbiled import memory
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mbiled.panel import Panel
+    from mbiled.settings.build import Plan
 
 path = "/panel.json"
 panel: "Panel | None" = None
@@ -17,18 +18,22 @@ def open_panel() -> "Panel | None":
         return _open_panel()
 
 
-def _open_panel() -> "Panel | None":
+def _plan() -> "Plan":
     from mbiled.settings.build import Plan
 
+    return Plan(path)
+
+
+def _open_panel() -> "Panel | None":
     global panel
     try:
         try:
-            plan = Plan(path)
+            plan = _plan()
         except MemoryError:  # a large panel leaves no room to plan its successor
             if panel is None:
                 raise
             panel.deinit()
-            plan = Plan(path)
+            plan = _plan()
         if panel is not None:
             panel.deinit()
             panel = None

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from bench.video_wall import report_video_wall
 from emulated import RUNTIMES, EmulatedBoard, library_files, require_image
 from mbiled_host.paths import FIRMWARE
 from mbiled_host.pictures.images import demo_frames
@@ -98,3 +99,4 @@ if __name__ == "__main__":
         except pytest.skip.Exception as missing:
             sys.exit(str(missing))
         report(name)
+        report_video_wall(name)
