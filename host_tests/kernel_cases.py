@@ -4,7 +4,7 @@ from array import array
 
 from mbiled.kernels import portable
 
-CASES = 56
+CASES = 59
 _state = [1]
 
 
@@ -55,7 +55,7 @@ def _calls():
     for scale, shift, below in ((16384, 6, 1024), (9999, 0, 65536), (0, 4, 4096), (256, 0, 65536)):
         yield "rescale", _random("H", 13, below), scale, shift
     for count in (1, 40):
-        yield "total", _random("H", count, 65536)
+        yield "total", _random("H", count, 65536), count
         yield "weighted_total", _random("H", count, 65536), _random("H", 43, 513), 3
     curve = _random("I", 255, 1 << 30) + array("I", [1 << 30])
     for top in (0, 255 << 14, 123456789, (1 << 30) - (1 << 14)):
@@ -67,12 +67,24 @@ def _calls():
     yield "widen", bytearray(b"\xff" * 28), 1, bytearray(_random("B", 15, 256))
 
 
+def _dimmings():
+    for scale in (0, 9999, 16383):
+        yield "dimmer", (array("I", [1, 9, 14]), 4), scale, _random("H", 19, 65536)
+
+
 def _stepped(kernels, name, arguments, words, buffer):
     words, count = words if isinstance(words, tuple) else (words, len(words))
     words, buffer = words[:], buffer[:]
     function, job = getattr(kernels, name)(*arguments)
     function(job, 1, memoryview(words)[:count], buffer)
     return bytes(words), bytes(buffer)
+
+
+def _dimmed(kernels, name, arguments, scale, buffer):
+    buffer = buffer[:]
+    function, job = getattr(kernels, name)(*arguments)
+    function(job, scale, buffer)
+    return bytes(buffer)
 
 
 def _called(kernels, name, written, *arguments):
@@ -84,7 +96,7 @@ def _called(kernels, name, written, *arguments):
 def differences(kernels):
     """Return the number of cases, and the name and number of each whose results or buffers differ."""
     count, found = 0, []
-    for run, cases in ((_stepped, _steps()), (_called, _calls())):
+    for run, cases in ((_stepped, _steps()), (_called, _calls()), (_dimmed, _dimmings())):
         for case in cases:
             if run(kernels, *case) != run(portable, *case):
                 found.append((case[0], count))

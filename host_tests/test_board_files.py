@@ -97,18 +97,18 @@ def test_circuitpythons_kernels_match_the_portable_ones():
 
 
 @pytest.mark.parametrize("gamma", [1, 2])
-@pytest.mark.parametrize("slots", [range(512), range(511, -1, -1), [at % 4 * 128 + at // 4 for at in range(512)]])
-def test_the_ulab_painter_matches_the_tables(gamma, slots):
-    slots, values, tables = (
-        array("H", slots),
-        bytearray(range(256)) * 2,
-        colour.tables(65535, gamma, (1, 1, 1, 1), False),
-    )
-    ours, theirs = array("H", [7] * 513), array("H", [7] * 513)
-    strided.painter(ours, slots, values, tables)()
+@pytest.mark.parametrize("others", [0, 40], ids=["the whole chain", "a part of it"])
+@pytest.mark.parametrize("slots", [range(2560), range(511, -1, -1), [at % 4 * 128 + at // 4 for at in range(512)]])
+def test_the_ulab_painter_matches_the_tables(gamma, others, slots):
+    slots, values = array("H", slots), bytearray(range(256)) * (len(slots) // 256)
+    tables = colour.tables(65535, gamma, (1, 1, 1, 1), False)
+    ours, theirs = (array("H", [7] * (len(slots) + others + 1)) for _ in range(2))
+    paint = strided.painter(ours, slots, values, tables)
+    paint()
+    paint()
     for index, slot in enumerate(slots):
         theirs[slot] = tables[index % 4 * 256 + values[index]]
-    assert ours[:512] == theirs[:512]
+    assert ours == theirs
 
 
 def test_the_ulab_painter_declines_what_it_cannot_do_exactly():

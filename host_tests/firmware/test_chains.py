@@ -18,7 +18,7 @@ KINDS = {
     "MBI5031 on 8 lanes": Kind("MBI5031", lanes=8, dclk_hz=25_000_000),
     "MBI5042, die A, synchronised": Kind("MBI5042", die="A", sync=True),
     "MBI5030 on 12 lanes with gaps": Kind(
-        "MBI5030", sdi=(9, 3, 4, 5, 6, 7, 10, 11, 12, 13, 17, 14), dclk=0, le=1, gclk=2
+        "MBI5030", lanes=12, sdi=(9, 3, 4, 5, 6, 7, 10, 11, 12, 13, 17, 14), dclk=0, le=1, gclk=2
     ),
     "MBI5124 with its words": Kind("MBI5124", lanes=3, bits=2, clk_hz=100_000, precharge="RGB"),
     "MBI6023 at 10 bits on 3 lanes": Kind("MBI6023", lanes=3, bits=10),

@@ -7,21 +7,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable
-    from typing import Protocol
 
     from mbiled.chain.plan import Plan
-    from mbiled.kernels.portable import Buffer, Shape, Step, Way
+    from mbiled.kernels.portable import Buffer, Dimmer, Limit, Shape, Step, Way
     from mbiled.ports.machine import Machine
-
-    class Limit(Protocol):
-        """A power limit, as it adds up a frame."""
-
-        def begin(self, currents_ma: list[float]) -> None: ...
-
-        def add(self, chunk: Buffer) -> None: ...
-
-        def scale(self) -> int:
-            """What the frame must be dimmed to, of FULL_SCALE."""
 
 
 class Frames:
@@ -58,6 +47,7 @@ class Frames:
         self._pump = kernels.pump
         self._ways: tuple[Way, ...] = tuple((store[0], store[1], scratch, each, plan.chunks) for each in storage)
         self._read: Step | None = None
+        self._dim: Dimmer | None = None
         self._rescale = kernels.rescale
         self._front = 0  # the buffer that was shown last
         self._is_dark = True  # whether that one holds only zeros
@@ -72,7 +62,7 @@ class Frames:
         if self.limit or self.plan.wire_shift:
             limited = self._make_scaled(step, origin)
         else:
-            self._pump(step, origin, self._ways[self._front ^ 1])
+            self._pump(step, origin, self._ways[self._front ^ 1], None)
         self.is_blank = False
         self._swap(limited)
         if self.on_show:
@@ -108,6 +98,7 @@ class Frames:
         if self._read is None:
             if self.plan.data.packed:
                 self._read = kernels.copier(self._offsets, self._shape[0], self._shape[1], True)
+                self._dim = kernels.dimmer(self._offsets, self._shape[1])
             else:
                 self._read = kernels.unspreader(self._offsets, self._shape)
         return self._read
@@ -163,28 +154,34 @@ class Frames:
 
     def _make_scaled(self, step: "Step", origin: "Buffer") -> bool:
         """Fill the back buffer, and return whether the limit dimmed it."""
-        back, limit = self.storage[self._front ^ 1], self.limit
+        back, limit, shift = self._front ^ 1, self.limit, self.plan.wire_shift
         if limit:
             limit.begin(self.plan.currents_ma)
-        self._encode(step, origin, back, FULL_SCALE, limit)
+        if shift:
+            self._encode(step, origin, self.storage[back], FULL_SCALE, limit)
+        else:
+            self._pump(step, origin, self._ways[back], limit)
         scale = limit.scale() if limit else FULL_SCALE
         if scale < FULL_SCALE:
-            if self.plan.data.packed and not self.plan.wire_shift:  # reading back costs less than painting again
-                step, origin = self.reader(), back
-            self._encode(step, origin, back, scale, None)
+            self._dim_back(step, origin, scale)
         return scale < FULL_SCALE
+
+    def _dim_back(self, step: "Step", origin: "Buffer", scale: int) -> None:
+        back = self.storage[self._front ^ 1]
+        if self._dim and not self.plan.wire_shift:  # the buffer holds plain levels, so nothing need be painted again
+            self._dim[0](self._dim[1], scale, back)
+        else:
+            self._encode(step, origin, back, scale, None)
 
     def _encode(self, step: "Step", origin: "Buffer", buffer: "array[int]", scale: int, limit: "Limit | None") -> None:
         fill, fill_job = step
         store, store_job = self._store
         scratch, shift = self.scratch, self.plan.wire_shift
-        rescales = shift or scale < FULL_SCALE
         for chunk in range(self.plan.chunks):
             fill(fill_job, chunk, scratch, origin)
             if limit:
                 limit.add(scratch)
-            if rescales:
-                self._rescale(scratch, scale, shift)
+            self._rescale(scratch, scale, shift)
             store(store_job, chunk, scratch, buffer)
 
     def _swap(self, limited: bool) -> None:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from mbiled.kernels.portable import brightest as brightest
     from mbiled.kernels.portable import copier as copier
     from mbiled.kernels.portable import copy_bytes as copy_bytes
+    from mbiled.kernels.portable import dimmer as dimmer
     from mbiled.kernels.portable import gatherer as gatherer
     from mbiled.kernels.portable import merger as merger
     from mbiled.kernels.portable import pump as pump

@@ -9,6 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable, Sequence
+    from typing import Protocol
 
     Buffer = array[int] | bytearray | memoryview
     Function = Callable[[object, int, Buffer, Buffer], object]
@@ -19,6 +20,17 @@ if TYPE_CHECKING:
     Shape = tuple[int, int, int, int, int, int, int]
     # The track to fill, its row among the chunk's sources, what to add to each source, and the table to use.
     Strip = tuple[int, int, int, int]
+    Dimmer = tuple[Callable[[object, int, Buffer], object], object]  # called as `function(job, scale, buffer)`
+
+    class Limit(Protocol):
+        """A power limit, as it adds up a frame."""
+
+        def begin(self, currents_ma: list[float]) -> None: ...
+
+        def add(self, chunk: Buffer) -> None: ...
+
+        def scale(self) -> int:
+            """What the frame must be dimmed to, of FULL_SCALE."""
 
 
 def gatherer(
@@ -83,6 +95,17 @@ def copier(offsets: "Buffer", runs: int, run: int, reads: bool) -> "Step":
     return copy, None
 
 
+def dimmer(offsets: "Buffer", run: int) -> "Dimmer":
+    """Multiply all that `copier` put in a buffer by scale / 2**14, where it lies. Rounded down."""
+
+    def dim(job: object, scale: int, buffer: "Buffer") -> None:
+        for offset in offsets:
+            for at in range(offset, offset + run):
+                buffer[at] = buffer[at] * scale >> 14
+
+    return dim, None
+
+
 def spreader(offsets: "Buffer", shape: "Shape") -> "Step":
     """Turn the low `planes` bits of each word into as many elements, MSB first, with track k in bit k.
 
@@ -118,12 +141,14 @@ def unspreader(offsets: "Buffer", shape: "Shape") -> "Step":
     return unspread, None
 
 
-def pump(step: "Step", origin: "Buffer", way: "Way") -> None:
-    """Make a whole frame: fill each chunk from `origin`, and store it."""
+def pump(step: "Step", origin: "Buffer", way: "Way", limit: "Limit | None") -> None:
+    """Make a whole frame: fill each chunk from `origin`, tell `limit` of it, and store it."""
     fill, fill_job = step
     store, store_job, words, buffer, chunks = way
     for chunk in range(chunks):
         fill(fill_job, chunk, words, origin)
+        if limit:
+            limit.add(words)
         store(store_job, chunk, words, buffer)
 
 
@@ -133,7 +158,8 @@ def rescale(words: "Buffer", scale: int, shift: int) -> None:
         words[index] = words[index] * scale >> 14 << shift
 
 
-def total(words: "Buffer") -> int:
+def total(words: "Buffer", count: int) -> int:
+    """`count` is the length of `words`."""
     return sum(words)
 
 

@@ -17,7 +17,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from mbiled.kernels.portable import Buffer, Step, Strip
+    from mbiled.kernels.portable import Buffer, Dimmer, Step, Strip
 
 
 def gatherer(
@@ -37,12 +37,12 @@ def copier(offsets: "Buffer", runs: int, run: int, reads: bool) -> "Step":
     return _copy, array("I", (addressof(offsets), runs, 2 * run, reads))
 
 
+def dimmer(offsets: "Buffer", run: int) -> "Dimmer":
+    return _dim, array("I", (addressof(offsets), 4 * len(offsets) - 4, 2 * run - 2))
+
+
 def rescale(words: "Buffer", scale: int, shift: int) -> None:
     _rescale(words, len(words), scale, shift)
-
-
-def total(words: "Buffer") -> int:
-    return _total(words, len(words))
 
 
 @micropython.asm_thumb
@@ -164,6 +164,26 @@ def _copy(r0, r1, r2, r3):  # job, chunk, words, buffer
 
 
 @micropython.asm_thumb
+def _dim(r0, r1, r2):  # job, scale, buffer
+    ldr(r3, [r0, 0])  # r3: offsets
+    ldr(r4, [r0, 4])  # r4: the place of this run's among them
+    label(run)
+    data(2, 0x591D)  # ldr r5, [r3, r4]
+    add(r5, r5, r5)
+    add(r5, r5, r2)  # r5: the run in the buffer
+    ldr(r6, [r0, 8])
+    label(word)  # 9 cycles
+    data(2, 0x5BAF)  # ldrh r7, [r5, r6]
+    mul(r7, r1)
+    lsr(r7, r7, 14)
+    data(2, 0x53AF)  # strh r7, [r5, r6]
+    sub(r6, 2)
+    bpl(word)
+    sub(r4, 4)
+    bpl(run)
+
+
+@micropython.asm_thumb
 def _rescale(r0, r1, r2, r3):  # words, count, scale, shift
     sub(r1, 1)
     add(r1, r1, r1)
@@ -178,7 +198,7 @@ def _rescale(r0, r1, r2, r3):  # words, count, scale, shift
 
 
 @micropython.asm_thumb
-def _total(r0, r1) -> uint:  # words, count
+def total(r0, r1) -> uint:  # words, count
     mov(r2, r0)
     mov(r0, 0)
     sub(r1, 1)

@@ -15,7 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from mbiled.kernels.portable import Buffer, Shape, Step, Strip
+    from mbiled.kernels.portable import Buffer, Dimmer, Shape, Step, Strip
 
 
 def gatherer(
@@ -29,6 +29,10 @@ def gatherer(
 
 def copier(offsets: "Buffer", runs: int, run: int, reads: bool) -> "Step":
     return _copy, (array("I", (runs, run, reads)), offsets)
+
+
+def dimmer(offsets: "Buffer", run: int) -> "Dimmer":
+    return _dim, (offsets, run)
 
 
 def spreader(offsets: "Buffer", shape: "Shape") -> "Step":
@@ -68,6 +72,14 @@ def _copy(job: object, chunk: int, words: ptr16, buffer: ptr16):
 
 
 @micropython.viper
+def _dim(job: object, scale: int, buffer: ptr16):
+    offsets, run = ptr32(job[0]), int(job[1])
+    for index in range(int(len(job[0]))):
+        for at in range(offsets[index], offsets[index] + run):
+            buffer[at] = buffer[at] * scale >> 14
+
+
+@micropython.viper
 def _spread(job: object, chunk: int, words: ptr16, wire: ptr8):
     shape, offsets = ptr32(job[0]), ptr32(job[1])
     runs, run, planes = shape[0], shape[1], shape[3]
@@ -95,11 +107,10 @@ def rescale(words: object, scale: int, shift: int):
 
 
 @micropython.viper
-def total(words: object) -> uint:
-    source = ptr16(words)
+def total(words: ptr16, count: int) -> uint:
     result = 0
-    for index in range(int(len(words))):
-        result += source[index]
+    for index in range(count):
+        result += words[index]
     return uint(result)
 
 

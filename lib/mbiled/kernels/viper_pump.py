@@ -7,9 +7,11 @@ import micropython
 
 
 @micropython.viper
-def pump(step, origin, way):
+def pump(step, origin, way, limit):
     fill, fill_job = step
     store, store_job, words, buffer, chunks = way
     for chunk in range(int(chunks)):
         fill(fill_job, chunk, words, origin)
+        if limit:
+            limit.add(words)
         store(store_job, chunk, words, buffer)

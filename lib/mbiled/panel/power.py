@@ -52,19 +52,16 @@ class Meter:
     def add(self, chunk: "Buffer") -> None:
         weights = self._weights
         if weights is None:
-            self._load_steps += self._total(chunk)
+            self._load_steps += self._total(chunk, len(chunk))
         else:
             self._load_steps += self._weighted_total(chunk, weights, self._first_weight)
             self._first_weight = (self._first_weight + len(chunk)) % len(weights)
 
     def scale(self) -> int:
-        load, budget = self._load_steps, self._budget_steps
-        if load <= budget:
+        if self._load_steps <= self._budget_steps:
             return FULL_SCALE
-        while load >> 30 - SCALE_BITS:
-            load = (load + 1) >> 1
-            budget >>= 1
-        return min((budget << SCALE_BITS) // load, FULL_SCALE - 1)
+        load = -(-self._load_steps >> self._dropped_bits)  # rounded up
+        return min((self._budget_steps >> self._dropped_bits << SCALE_BITS) // load, FULL_SCALE - 1)
 
     def load_ma(self) -> float:
         return self._load_steps * self._ma_per_step
@@ -75,6 +72,9 @@ class Meter:
         self._weights = None if min(currents_ma) == top_ma else self._chunk_weights(currents_ma)
         self._ma_per_step = top_ma * self._plan.step_duty
         self._budget_steps = int(self.max_ma / self._ma_per_step)
+        self._dropped_bits = 0  # so that the budget times FULL_SCALE is still a small integer
+        while self._budget_steps >> self._dropped_bits + 30 - SCALE_BITS:
+            self._dropped_bits += 1
         self._currents_ma = currents_ma
 
     def _chunk_weights(self, currents_ma: list[float]) -> "array[int]":
