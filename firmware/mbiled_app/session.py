@@ -1,11 +1,11 @@
 """The board's one panel, and the file that it came from."""
 
 from mbiled import memory
+from mbiled.settings import start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mbiled.panel import Panel
-    from mbiled.settings.build import Plan
 
 path = "/panel.json"
 panel: "Panel | None" = None
@@ -18,26 +18,20 @@ def open_panel() -> "Panel | None":
         return _open_panel()
 
 
-def _plan() -> "Plan":
-    from mbiled.settings.build import Plan
-
-    return Plan(path)
-
-
 def _open_panel() -> "Panel | None":
     global panel
     try:
         try:
-            plan = _plan()
+            recipe = start.read(path)
         except MemoryError:  # a large panel leaves no room to plan its successor
             if panel is None:
                 raise
             panel.deinit()
-            plan = _plan()
+            recipe = start.read(path)
         if panel is not None:
             panel.deinit()
             panel = None
-        panel = plan.build()
+        panel = recipe.start()
     except (ValueError, RuntimeError, MemoryError) as error:
         print(str(error) or repr(error))
         if panel is not None and not panel.chain.running:
@@ -45,7 +39,7 @@ def _open_panel() -> "Panel | None":
         print(f"Mend {path} (`mbiled check` and `mbiled deploy` on the PC help), then type: panel = reload()")
         return panel
     stream_settings.clear()
-    stream_settings.update({key: plan.values[key] for key in ("at_start", "idle_s", "hold") if key in plan.values})
+    stream_settings.update({key: recipe.values[key] for key in ("at_start", "idle_s", "hold") if key in recipe.values})
     return panel
 
 

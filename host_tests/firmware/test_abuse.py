@@ -75,7 +75,7 @@ def test_a_stopped_chain_gives_back_its_ram(workbench):
         (PLAIN, "take_machines(7)", "no free PIO state machine"),
         (LOOPED, "take_machines(7)", "no free PIO state machine"),
         (PLAIN, "take_programs(20)", "no room in PIO program memory"),
-        (PLAIN, "take_channels(12)", "no free DMA channel"),
+        (Kind("MBI6023", bits=16), "take_channels(12)", "no free DMA channel"),
         (LOOPED, "take_channels(11)", "no free DMA channel"),
     ],
     ids=lambda value: getattr(value, "chip", None),

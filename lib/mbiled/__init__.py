@@ -29,14 +29,14 @@ if TYPE_CHECKING:
     from mbiled.chips.mbi5153 import MBI5153 as MBI5153
     from mbiled.chips.mbi6023 import MBI6023 as MBI6023
     from mbiled.panel import Panel as Panel
-    from mbiled.settings.build import load as load
+    from mbiled.settings.start import load as load
 
 
 def __getattr__(name: str) -> "Any":
     """Import a name when it is first used, so that a board spends no RAM on the chips it does not have."""
     if name == "CHIP_NAMES":
         return _module("chips").names()
-    homes = {"Panel": "panel", "Canvas": "canvas", "load": "settings.build", "release_all": "chain.claims"}
+    homes = {"Panel": "panel", "Canvas": "canvas", "load": "settings.start", "release_all": "chain.claims"}
     home = "chips." + name.lower() if name.startswith("MBI") else homes.get(name)
     try:  # on a board, `from mbiled import a_submodule` comes here too
         return getattr(_module(home), name) if home else _module(name)

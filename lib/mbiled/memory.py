@@ -5,6 +5,7 @@ import sys
 from array import array
 
 ITEM_BYTES = {"B": 1, "H": 2, "I": 4}
+SETTINGS_CODE = tuple("settings." + name for name in ("build", "files", "ledmap", "quantities", "schema", "typed_json"))
 
 _GARBAGE_BYTES = 16_000
 _gc_threshold = getattr(gc, "threshold", None)  # only MicroPython has it
@@ -77,7 +78,7 @@ class Planning:
             _gc_threshold(self._threshold)
         if Planning._depth:  # inside another, which will do the rest
             return
-        unload("settings.build", "settings.files", "settings.ledmap", "settings.quantities", "settings.schema")
-        unload("settings.typed_json", "panel.plan", "panel.layout", "panel.wiring", "panel.colour", "plan", "assembled")
+        unload(*SETTINGS_CODE)
+        unload("panel.plan", "panel.layout", "panel.wiring", "panel.colour", "plan", "assembled")
         unload("chain.start", "chain.stream", "chain.commands")
         unload("ports.start", "ports.micropython_start", "ports.shortages")

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from mbiled.settings.build import Plan
 
-# What the deployed firmware leaves for buffers and tables, less room for its own garbage. `make bench` measures it.
-ROOM_BYTES = {"MicroPython": 160_000, "CircuitPython": 85_000}
+# What the deployed firmware leaves for buffers and tables, less room for its own garbage.
+# test_big_panels.py holds these to the emulated runtimes.
+ROOM_BYTES = {"MicroPython": 160_000, "CircuitPython": 75_000}
 
 
 def needed_bytes(plan: Plan, runtime: str) -> int:

@@ -35,6 +35,14 @@ class Chip(Chain, Sheet):
             memory.unload("plan", "assembled")
             super().__init__(plan)
 
+    @classmethod
+    def from_plan(cls, plan: "Plan") -> "Chip":
+        """Run what `make_plan` gave. The chain takes the plan over."""
+        chain = object.__new__(cls)
+        with memory.Planning():
+            Chain.__init__(chain, plan)
+        return chain
+
     @staticmethod
     def planner() -> "Planner":
         raise NotImplementedError

@@ -1,4 +1,4 @@
-"""panel.json: files.py reads and saves it, schema.py knows its keys, and build.py makes the Panel."""
+"""panel.json: files.py reads and saves it, schema.py knows its keys, build.py checks it, and recipe.py starts it."""
 
 
 class SettingsError(ValueError):

@@ -1,27 +1,23 @@
-"""Makes a Panel from panel.json, or reports every mistake in the file at once."""
-
-import gc
+"""Checks a panel.json, and reports every mistake in it at once."""
 
 from mbiled import checks, chips, memory
-from mbiled.panel import Panel
-from mbiled.panel.plan import PanelPlan
-from mbiled.plan import register
 from mbiled.settings import SettingsError, files, schema
+from mbiled.settings.recipe import Recipe
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any, TypeVar
 
+    from mbiled.panel import Panel
     from mbiled.settings.ledmap import Ledmap
 
     Planned = TypeVar("Planned")
 
 
-def load(path: object = "panel.json") -> Panel:
-    """Return the Panel that a panel.json describes, running and dark."""
-    with memory.Planning():
-        return Plan(str(path)).build()
+def load(path: object = "panel.json") -> "Panel":
+    """Release 0.1's import path. `mbiled.load` takes less RAM."""
+    return Plan(str(path)).build()
 
 
 class Plan:
@@ -48,20 +44,20 @@ class Plan:
             self._refuse("chip", f"chip is {_shown(chip)}; it must be one of {chips.choices(chip)}")
         self._known = schema.sections(self._chip)
         self._gather("", self.settings)
-        self._rehearse(self._read_ledmap())
+        self._plan_chain()
+        memory.unload("plan", "assembled")  # so that a board holds one planner's code at a time
+        self._plan_panel()
         if self._mistakes:
             raise SettingsError(path, self._mistakes)
 
-    def build(self) -> Panel:
-        gc.collect()
-        chain = chips.find(self.values["chip"])(**self._chain_arguments())
-        try:
-            for number, fields in self._chip_configs():
-                chain.configure(chip=number, **fields)
-            return Panel(chain, **self._arguments(schema.PANEL_SECTIONS))
-        except BaseException:
-            chain.deinit()
-            raise
+    def build(self) -> "Panel":
+        return self.recipe().start()
+
+    def recipe(self, as_planned: bool = False) -> Recipe:
+        """`as_planned` spares a board the RAM to plan the chain again. It holds at the same system clock."""
+        configs = self._chip_configs()
+        chain = self.chain if as_planned and not configs else self._chain_arguments()
+        return Recipe(self.values, chain, configs, self._arguments(schema.PANEL_SECTIONS))
 
     def _check_version(self) -> None:
         version = schema.tidy("version", self.settings.get("version"))
@@ -106,25 +102,34 @@ class Plan:
             self._failed.append("width")  # which the map might have given
         return ledmap
 
-    def _rehearse(self, ledmap: "Ledmap | None") -> None:
-        """Plan the chain and the Panel. Each refusal costs one key, and then they are planned again."""
+    def _plan_chain(self) -> None:
         for section, keys in self._known.items():
             for key in keys:
                 self._section_of.setdefault(key, section)
-        for key in ("chips", "width") + (schema.needed_pins(self._known) if self._chip else ()):
-            if key not in self.values and key not in self._failed:
-                accepted = 'a GPIO such as 2 or "GP2"' if self._section_of[key] == "pins" else "a whole number"
-                self._refuse(key, f"{key} is missing; it must be {accepted}")
+        for key in ("chips",) + (schema.needed_pins(self._known) if self._chip else ()):
+            self._require(key)
         if self._chip is None:  # any chain will do to judge the rest
             self._failed += ("chips", "rext_ohms")
         self.chain = self._persist(lambda: chips.find(self._chip or "MBI6023").make_plan(**self._chain_arguments()))
         if self._chip:
             self._check_chip_configs()
+
+    def _plan_panel(self) -> None:
+        from mbiled.panel.plan import PanelPlan
+
+        ledmap = self._read_ledmap()
+        self._require("width")
         if ledmap:
             self._persist(lambda: ledmap.settle(self.chain))
         self.panel = self._persist(lambda: PanelPlan(self.chain, **self._arguments(schema.PANEL_SECTIONS)))
 
+    def _require(self, key: str) -> None:
+        if key not in self.values and key not in self._failed:
+            accepted = 'a GPIO such as 2 or "GP2"' if self._section_of[key] == "pins" else "a whole number"
+            self._refuse(key, f"{key} is missing; it must be {accepted}")
+
     def _persist(self, attempt: "Callable[[], Planned]") -> "Planned":
+        """Each refusal costs one key, and then it is planned again."""
         while True:
             try:
                 return attempt()
@@ -136,6 +141,8 @@ class Plan:
                 self._refuse(blamed[0], None if follows else str(error))
 
     def _check_chip_configs(self) -> None:
+        from mbiled.plan import register
+
         try:
             for number, fields in self._chip_configs():
                 try:
