@@ -4,6 +4,7 @@ import pytest
 
 from chains.support import CHIPS, CONTROL_PINS
 from emulated import OLDEST_RUNTIMES, require_image
+from firmware import test_mbi5153 as video_wall
 from firmware.workbench import Kind, Workbench
 
 pytestmark = pytest.mark.firmware
@@ -37,6 +38,10 @@ def test_each_chip_shows_a_picture_and_ends_dark(workbench, chip):
     workbench.exec("chain.deinit()")
     assert not workbench.light_ps(display).any()
     assert workbench.running() == (0, 0)
+
+
+def test_the_mbi5153_shows_a_picture_and_ends_dark(workbench):
+    video_wall.test_random_frames_arrive_bit_for_bit_and_light_their_own_rows(workbench, lanes=2, chips=1)
 
 
 def test_a_scan_shows_a_picture_and_a_soft_reset_leaves_it_dark(workbench):

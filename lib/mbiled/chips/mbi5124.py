@@ -29,7 +29,7 @@ class MBI5124(PlainChain):
 
     @classmethod
     def make_plan(cls, chips: object, precharge: object = None, **arguments: object) -> "Plan":
-        plan = super().make_plan(chips, **arguments)
+        plan = cls.planner().plan(cls.__name__, cls, chips, **arguments)
         if precharge is not None:
             letters = precharge.upper() if isinstance(precharge, str) else ""
             if not letters or plan.lanes % len(letters) or set(letters) - set(_PRECHARGE_WORDS) or plan.config:

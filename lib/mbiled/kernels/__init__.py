@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 def __getattr__(name: str) -> object:
     if name[0] == "_":
         raise AttributeError(name)
-    if name.startswith(("portable", "circuitpython", "strided", "thumb", "viper")):  # a board asks for modules here too
+    if name.split("_")[0] in ("portable", "circuitpython", "strided", "thumb", "viper"):  # a board asks for these too
         return _form(name)
     if not NATIVE:
         form = "circuitpython" if name in ("spreader", "unspreader", "rescale") else "portable"
