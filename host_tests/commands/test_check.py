@@ -99,3 +99,10 @@ def test_the_duty_and_the_rate_of_the_dimmest_levels(tmp_path, capsys):
     assert "7629 Hz, 16 bits of grey; the dimmest levels pulse at 119 Hz" in text
     assert "Duty         100.0% of the time" in text
     assert "977 mA for full white" in text  # 48 x 0.61 V x 1.015 x 23 / 700 ohms
+
+
+@pytest.mark.parametrize(("width", "verdict"), [(48, "fits"), (64, "may just fit"), (80, "does not fit")])
+def test_the_verdict_on_ram(tmp_path, capsys, width, verdict):
+    """Emulated, CircuitPython starts 48 x 32 with a power limit, and 64 x 32 only without."""
+    text = report(tmp_path, capsys, CALM | {"chips": 6 * width, "layout": {"width": width, "height": 32}})
+    assert f" {verdict} on CircuitPython" in text and " fits on MicroPython" in text

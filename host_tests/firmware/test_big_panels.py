@@ -1,4 +1,4 @@
-"""Ordinary HUB75 panels run from the deployed firmware. Their clock is slow, because every edge is emulated."""
+"""Large panels run from the deployed firmware. A scan's clock is slow, because every edge is emulated."""
 
 import json
 import random
@@ -31,6 +31,12 @@ def hub75(height):
     }
 
 
+def needed_bytes(tmp_path, settings, runtime_name):
+    (tmp_path / "panel.json").write_text(json.dumps(settings))
+    with Board():
+        return heap.needed_bytes(read_panel_file(tmp_path / "panel.json").plan, runtime_name)
+
+
 def picture_on(board, settings):
     """From the bit planes that are latched in one scan."""
     rows = settings["scan"]["rows"]
@@ -49,7 +55,7 @@ def picture_on(board, settings):
 @pytest.mark.parametrize(("runtime", "height"), [("micropython", 64), ("circuitpython", 32)])
 def test_it_runs_streams_and_goes_dark(tmp_path, runtime, height):
     require_image(runtime)
-    settings, name = hub75(height), {"micropython": "MicroPython", "circuitpython": "CircuitPython"}[runtime]
+    settings = hub75(height)
     start = {file: (FIRMWARE / file).read_bytes() for file in (("main.py",) if height == 64 else ("boot.py",))}
     board = EmulatedBoard(runtime, library_files(runtime) | start | {"panel.json": json.dumps(settings).encode()})
     if runtime == "micropython":
@@ -64,10 +70,30 @@ def test_it_runs_streams_and_goes_dark(tmp_path, runtime, height):
     board.finish(30)
     assert picture_on(board, settings) == picture
 
-    (tmp_path / "panel.json").write_text(json.dumps(settings))
-    with Board():
-        needed_bytes = heap.needed_bytes(read_panel_file(tmp_path / "panel.json").plan, name)
-    room_bytes = board.eval("__import__('gc').collect(), __import__('gc').mem_free()")[1] + needed_bytes
-    print(f"{name} has {room_bytes} bytes for buffers and tables")
-    assert heap.ROOM_BYTES[name] + 5_000 < room_bytes < heap.ROOM_BYTES[name] + 35_000
+    if runtime == "micropython":  # its heap is one piece, which the planners share with the buffers at the start
+        free_bytes = board.eval("__import__('gc').collect(), __import__('gc').mem_free()")[1]
+        spare_bytes = free_bytes + needed_bytes(tmp_path, settings, "MicroPython") - heap.MOST_BYTES["MicroPython"]
+        assert 10_000 < spare_bytes < 35_000
     board.exec("panel.deinit()")
+
+
+def test_circuitpython_has_the_room_that_check_promises(tmp_path):
+    """Its heap comes in several pieces, so only starting a panel can show it. Release 0.1 ran this one."""
+    require_image("circuitpython")
+    settings = {
+        "version": 1,
+        "chip": "MBI5042",
+        "chips": 288,
+        "rext_ohms": 700,
+        "pins": {"sdi": 2, "dclk": 3, "le": 4, "gclk": 5},
+        "layout": {"width": 48, "height": 32},
+        "power": {"max_ma": 2000},
+    }
+    assert 0.95 < needed_bytes(tmp_path, settings, "CircuitPython") / heap.ROOM_BYTES["CircuitPython"] <= 1
+    files = library_files("circuitpython") | {"panel.json": json.dumps(settings).encode()}
+    board = EmulatedBoard("circuitpython", files)
+    assert board.exec("from mbiled_app.startup import console\npanel = console.panel", 60) == ""
+    display = Display("MBI5042", 288, sdi=2, clock=3, le=4, gclk=5, check_timing=False)
+    board.attach(display)
+    board.exec("panel[47, 31] = (0, 0, 255); panel.show(); panel.wait()")
+    assert display.levels == [0] * 4607 + [65535]

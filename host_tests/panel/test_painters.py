@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chains.support import make
-from mbiled import Panel
+from mbiled import Panel, memory
 from mbiled_host.simulator import Rig
-from panel.support import painting
+from panel.support import painting, shown_levels
 
 CHAINS = [
     {"chip": "MBI5042", "chips": 3},
@@ -77,6 +77,23 @@ def test_a_new_gathering_panel_clears_what_it_cannot_reach(rig):
     small.chain[47] = 1
     small.show()
     assert rig.duty(small.chain).nonzero()[0].tolist() == [47]
+
+
+@pytest.mark.parametrize("tables_that_fit", [0, 1])
+def test_a_panel_without_room_for_the_quicker_painter_takes_the_smaller(rig, monkeypatch, tables_that_fit):
+    chain, tables = make("MBI5042", 12), []
+
+    def one_table_short(typecode, count, zeros=memory.zeros):
+        tables.append(count)
+        if len(tables) == tables_that_fit + 1:
+            raise MemoryError
+        return zeros(typecode, count)
+
+    monkeypatch.setattr(memory, "zeros", one_table_short)
+    panel = Panel(chain, 8, 8, gamma=1)
+    assert chain.frames.levels is None
+    panel[1, 2] = (1, 2, 3)
+    assert shown_levels(rig, panel) == [0] * 51 + [257, 514, 771] + [0] * 138
 
 
 def test_a_64_x_64_hub75_panel(rig):

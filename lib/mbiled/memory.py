@@ -49,6 +49,13 @@ def unload(*paths: str) -> None:
                 package, _, module = name.rpartition(".")
                 if package in sys.modules and module in sys.modules[package].__dict__:
                     delattr(sys.modules[package], module)
+    collect_often()
+
+
+def collect_often() -> None:
+    """Call before an import that lasts. CircuitPython has no threshold, and would put it above all the garbage."""
+    if sys.implementation.name == "circuitpython":
+        gc.collect()
 
 
 def before_large_pieces() -> None:
@@ -68,6 +75,7 @@ class Planning:
 
     def __enter__(self) -> None:
         Planning._depth += 1
+        collect_often()
         if _gc_threshold:
             self._threshold = _gc_threshold()
             _gc_threshold(_GARBAGE_BYTES)

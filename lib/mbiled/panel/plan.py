@@ -18,6 +18,7 @@ _MOST_SOURCES = 65536  # gather.py's table has 16-bit entries
 # Without native code, the quicker painter is worth its RAM up to this many channels: on one lane, and on others.
 _SCATTERED_PACKED = 8192
 _SCATTERED_SPREAD = 4096
+_HEADROOM_BYTES = 4096  # and only if it leaves this in one piece, to compile the user's program in
 
 
 class PanelPlan:
@@ -52,6 +53,8 @@ class PanelPlan:
         self._leds = layout.leds(available, width, height, **arrangement)
         self.width, self.height = checks.whole("width", width, 1, 65535), checks.whole("height", height, 1, 65535)
         self.pixel_count = self.width * self.height
+        self._can_gather = self.pixel_count * colours < _MOST_SOURCES
+        self._scattered = not self._can_gather
         self.auto_write = checks.flag("auto_write", auto_write)
         self.gamma = colour.check_gamma(gamma)
         self.brightness = checks.number("brightness", brightness, 0, 1)
@@ -70,11 +73,11 @@ class PanelPlan:
         self._together = colours if colours_by == "lane" and chain.lanes % colours == 0 else 1
 
     def ram_bytes(self, native: bool) -> int:
-        """Of the picture and the tables, with native code (MicroPython) or without."""
+        """Of the picture and the tables, with native code (MicroPython) or without. Before `painter`, the least."""
         chain, values = self._chain, self.pixel_count * self.colours
         needed = self.pixel_count * self.depth + (values if self.colours == 1 else 0)
         tables = self.colours
-        if self._scatters(native):
+        if self._scattered:
             needed += 2 * values + 2 * chain.chunks * chain.tracks * chain.positions
         else:
             needed += 2 * len(chain) // self._together + (1024 if native else 0)
@@ -96,17 +99,28 @@ class PanelPlan:
                 if frames.levels:
                     chain.fill(0)
             pixels = bytearray((self.pixel_count + 1) * self.depth)
-            painter = (self._scatter if self._scatters(NATIVE) else self._gather)(chain, pixels)
+            painter = self._quickest_that_fits(chain, pixels)
             painter.recolour(self.brightness, self.gamma, self.balance)
             return painter
         except MemoryError:
             what = f"a {self.width} x {self.height} panel, beside its chain,"
             raise memory.shortage(what, self.ram_bytes(NATIVE), self.remedy)
 
+    def _quickest_that_fits(self, chain: "Chain", pixels: bytearray) -> "GatherPainter | ScatterPainter":
+        if self._scatters(NATIVE):
+            try:
+                painter = self._scatter(chain, pixels)
+                self._scattered = True
+                return painter
+            except MemoryError:
+                if not self._can_gather:
+                    raise
+        return self._gather(chain, pixels)
+
     def _scatters(self, native: bool) -> bool:
         most_channels = 0 if native else _SCATTERED_PACKED if self._chain.data.packed else _SCATTERED_SPREAD
         slots = self._chain.chunks * self._chain.tracks * self._chain.positions
-        return slots <= most_channels or self.pixel_count * self.colours >= _MOST_SOURCES
+        return slots <= most_channels or not self._can_gather
 
     def _factors(self) -> "array[int] | None":
         if self.correction is None:
@@ -119,13 +133,15 @@ class PanelPlan:
     def _scatter(self, chain: "Chain", pixels: bytearray) -> "ScatterPainter":
         from mbiled.panel.scatter import ScatterPainter
 
-        levels = chain.own_levels()
-        spare_slot = len(levels.slots) - 1
+        spare_slot = self._chain.chunks * self._chain.tracks * self._chain.positions
         slots = memory.zeros("H" if spare_slot < 65536 else "I", self.pixel_count * self.colours)
+        factors, headroom = self._factors(), bytearray(_HEADROOM_BYTES)
+        levels = chain.own_levels()  # last, because the chain keeps them even if this painter does not fit
+        del headroom
         slot_of = self._chain.slot_of
         for index, channel in enumerate(self.channels()):
             slots[index] = spare_slot if channel < 0 else slot_of(channel)
-        return ScatterPainter(levels, self._chain.steps, pixels, self.colours, slots, self._factors())
+        return ScatterPainter(levels, self._chain.steps, pixels, self.colours, slots, factors)
 
     def _gather(self, chain: "Chain", pixels: bytearray) -> "GatherPainter":
         from mbiled.panel.gather import GatherPainter

@@ -42,6 +42,7 @@ class Plan:
         self._chip = chip if chip in chips.names() else None
         if self._chip is None:
             self._refuse("chip", f"chip is {_shown(chip)}; it must be one of {chips.choices(chip)}")
+        memory.collect_often()
         self._known = schema.sections(self._chip)
         self._gather("", self.settings)
         self._plan_chain()
