@@ -15,6 +15,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, suppress_he
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that no core waits long for the other at the end."""
+    items.sort(key=lambda item: item.path.parent.name != "firmware")
+
+
 @pytest.fixture(autouse=True, scope="module")
 def small_heap():
     """Every constructor collects garbage, which takes longer than the rest if it has all of pytest to look through."""

@@ -29,7 +29,7 @@ CASES = {
         ("64x64 HUB75, 8 bits", None, "hub75_panel(64)", ""),
     ),
     "circuitpython": (
-        ("32x32, regular layout, gamma=2", 3072, "pwm_panel(192, 32, 32, gamma=2)", ""),
+        ("32x32, regular layout, gamma=2", 3072, "pwm_panel(192, 32, 32, gamma=2)", "30"),  # long enough to collect its garbage
         ("32x32, any layout and gamma", 3072, f"pwm_panel(192, 32, 32, {ANY_LAYOUT})", "2"),
         ("the same, 4 changed pixels", 3072, f"pwm_panel(192, 32, 32, {ANY_LAYOUT})", "4, 4"),
         ("64x32 HUB75, 6 bits", None, "hub75_panel(32, 6)", "1"),
@@ -62,25 +62,45 @@ def report(runtime):
     if runtime == "circuitpython":
         files["boot.py"] = (FIRMWARE / "boot.py").read_bytes()
     board = EmulatedBoard(runtime, files)
-    board.exec("from on_board import *")
+
+    def afresh():
+        """CircuitPython's heap is too broken up after one panel for a fair trial of the next."""
+        board.soft_reset(run_main=False)
+        board.exec("from on_board import *")
 
     def measure(expression):
         board.quiet_usb()
         return board.eval(expression, TIMEOUT_S)
 
-    taken_us, used_bytes = measure("start_first_panel(lambda: pwm_panel(192, 32, 32))"), measure("end_first_panel()")
+    def start(panel):
+        afresh()
+        bare_bytes = measure("heap_bytes()")  # always in a call of its own: stale words on the stack keep garbage alive
+        board.quiet_usb()
+        board.exec(f"panel, start_us = started(lambda: {panel})", TIMEOUT_S)
+        return measure("start_us"), measure("heap_bytes()") - bare_bytes
+
+    def given_back_bytes():
+        """What the chain and the Panel hold, which leaves the library's code out."""
+        held_bytes = measure("heap_bytes()")
+        board.exec("stop(panel); panel = None", TIMEOUT_S)
+        return held_bytes - measure("heap_bytes()")
+
+    taken_us, used_bytes = start("pwm_panel(192, 32, 32)")
     print(f"\n{runtime}: from the first import, a 32x32 MBI5042 panel takes {taken_us / 1e6:.1f} s to start")
     print(f"and keeps {used_bytes / 1000:.1f} kB of heap in use, the library included")
     print(f"{'blit + show':<40}frames/s  of wire  one call ms  heap kB  garbage B/frame")
     for label, channels, panel, rest in CASES[runtime]:
-        got = measure(f"frames(lambda: {panel}, {rest})")
+        start(panel)
+        got = measure(f"frames(panel, {rest})")
         assert got["limited"] == ("max_ma" in panel)
         share = f"{channels * CHANNEL_US / got['frame_us']:.1%}" if channels else ""
         rates = f"{1e6 / got['frame_us']:8.1f} {share:>8} {got['call_us'] / 1000:12.2f}"
-        print(f"{label:<40}{rates} {got['heap_bytes'] / 1000:8.1f} {got['garbage_bytes']:16}")
+        print(f"{label:<40}{rates} {given_back_bytes() / 1000:8.1f} {got['garbage_bytes']:16}")
     if runtime == "circuitpython":
+        afresh()
         used_bytes, refresh_us = measure("rgbmatrix_figures(6)")
         print(f"{'rgbmatrix, 64x32, 6 bits':<40}{refresh_us / 1000:30.2f} {used_bytes / 1000:8.1f}")
+    afresh()
     print(f"{'32x32, streamed as Adalight':<40}{1e6 / streamed_us(board):8.1f}")
     if runtime == "micropython":
         print(f"{'32x32, bit-banged (from 16 channels)':<40}{1e6 / 3072 / measure('bit_banged_us_per_channel()'):8.1f}")

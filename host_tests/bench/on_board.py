@@ -6,8 +6,6 @@ import time
 PWM = {"sdi": 2, "dclk": 13, "le": 14, "gclk": 15, "dclk_hz": 21_000_000}  # 20.83 MHz
 HUB75 = {"sdi": range(6), "clk": 11, "le": 12, "oe": 13, "clk_hz": 16_000_000}  # 15.6 MHz
 
-_first = []
-
 
 def now_us():
     return time.ticks_us() if hasattr(time, "ticks_us") else time.monotonic_ns() // 1000
@@ -54,38 +52,20 @@ def sustained_us(step, repeats):
     return (now_us() - began) / repeats
 
 
-def start_first_panel(make):
-    """Run while nothing of the library is loaded. Return the time taken."""
-    _first.append(heap_bytes())
+def started(make):
+    """A panel that has shown its first frame, and the time that took."""
     began = now_us()
-    _first.append(make())
-    _first[1].show()
-    return now_us() - began
-
-
-def end_first_panel():
-    """Return all the heap that stays in use. A call of its own, as stale words on the stack keep dead code alive."""
-    used_bytes = heap_bytes() - _first[0]
-    _first.pop().deinit()
-    from mbiled import memory
-
-    memory.unload = lambda *paths: None  # importing again for each further panel is slow to emulate
-    return used_bytes
-
-
-def frames(make, repeats=4, changed_pixels=0):
-    """`heap_bytes` is what the chain and the Panel give back when they go, so it leaves the library's code out."""
     panel = make()
-    result = _timed(panel, repeats, changed_pixels)
-    held_bytes = heap_bytes()
+    panel.show()
+    return panel, now_us() - began
+
+
+def stop(panel):
     hold_the_wire(panel.chain, False)
     panel.deinit()
-    panel = None
-    result["heap_bytes"] = held_bytes - heap_bytes()
-    return result
 
 
-def _timed(panel, repeats, changed_pixels):
+def frames(panel, repeats=4, changed_pixels=0):
     picture = bytes(range(256)) * (3 * len(panel) // 256)
 
     def whole_picture():
@@ -102,7 +82,7 @@ def _timed(panel, repeats, changed_pixels):
     hold_the_wire(panel.chain, False)
     result = {"frame_us": sustained_us(step, repeats), "limited": panel.limited}
     panel.wait()
-    before = gc.mem_alloc()
+    before = heap_bytes()
     call_us = time_us(step)
     garbage_bytes = gc.mem_alloc() - before
     hold_the_wire(panel.chain, True)
