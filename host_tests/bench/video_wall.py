@@ -12,7 +12,7 @@ from mbiled_host.paths import FIRMWARE
 
 TIMEOUT_S = 120
 TILE = json.loads((FIRMWARE / "panels" / "dmg1083.json").read_text())
-BANDS = (4, 3, 2, 1)  # of 20 lines and three lanes each
+HEIGHTS = (78, 40, 20, 16, 12)  # three lanes serve a band of 20 lines; a lower panel scans fewer rows
 
 # Every row of a scan is emulated, so it stands still while a Panel works out its tables, and between measurements.
 # The picture is made first: once the whole tile runs, the heap may have no piece so large.
@@ -43,11 +43,14 @@ free_bytes = gc.mem_free()
 """
 
 
-def top_of_tile(bands):
+def top_of_tile(height):
     """Its levels are linear, so that they can be checked without the library's curve."""
+    bands, rows = -(-height // 20), min(height, 20)
     pins = TILE["pins"] | {"sdi": TILE["pins"]["sdi"][: 3 * bands]}
-    layout = TILE["layout"] | {"height": min(20 * bands, 78), "grid": [80, 20 * bands]}
-    return TILE | {"pins": pins, "layout": layout, "colour": {"gamma": 1}}
+    layout = TILE["layout"] | {"height": height, "grid": [80, rows * bands], "interleave": rows}
+    scan = {"rows": rows, "row_pins": TILE["scan"]["row_pins"][: (rows - 1).bit_length()]}
+    config = TILE["config"] if rows == 20 else {}  # its words count the rows
+    return TILE | {"pins": pins, "scan": scan, "config": config, "layout": layout, "colour": {"gamma": 1}}
 
 
 def boot(runtime, settings, pattern):
@@ -75,7 +78,7 @@ def scan_hz(board, settings, pattern):
     board.attach(display)  # these chips have missed the start, so they need their config
     board.exec("panel.chain.configure(); panel.show(); " + _PAUSE, TIMEOUT_S)
     assert not display.violations, str(display.violations[0])
-    by_line = np.reshape(display.levels, (20, bands, 3, 80)).transpose(1, 0, 3, 2).reshape(-1, 80, 3)[:78, 77::-1]
+    by_line = np.reshape(display.levels, (-1, bands, 3, 80)).transpose(1, 0, 3, 2).reshape(-1, 80, 3)[:78, 77::-1]
     expected = np.resize(np.frombuffer(pattern, np.uint8), by_line.shape) * (16383 / 255)
     assert np.abs(by_line - expected).max() < 1
     times_ps = []
@@ -90,11 +93,11 @@ def scan_hz(board, settings, pattern):
 
 
 def report_video_wall(runtime):
-    """Print the figures of the whole tile, or else of as many of its bands as run."""
+    """Print the figures of the whole tile, or else of as many of its lines as run."""
     pattern = random.Random(1).randbytes(39)
-    for bands in BANDS:
-        settings = top_of_tile(bands)
-        label = f"78x{settings['layout']['height']} MBI5153 tile, 14 bits"
+    for height in HEIGHTS:
+        settings = top_of_tile(height)
+        label = f"78x{height} MBI5153 tile, 14 bits"
         try:
             board = boot(runtime, settings, pattern)
             board.exec(_TIMING, TIMEOUT_S)
@@ -103,7 +106,7 @@ def report_video_wall(runtime):
         except BoardError as error:
             if not any(words in str(error) for words in ("MemoryError", "not enough RAM", "memory allocation")):
                 raise
-            print(f"{label:<40}does not fit: {str(error).strip().splitlines()[-1]}")
+            print(f"{label:<40}does not fit")
             continue
         print(f"{label:<40}{1e6 / frame_us:8.1f} frames/s, with {free_bytes / 1000:.1f} kB free beside the picture")
         print(f"{'its scan':<40}{scan_hz(board, settings, pattern):8.0f} Hz")
