@@ -29,7 +29,7 @@ CASES = {
         ("64x64 HUB75, 8 bits", None, "hub75_panel(64)", ""),
     ),
     "circuitpython": (
-        ("32x32, regular layout, gamma=2", 3072, "pwm_panel(192, 32, 32, gamma=2)", "30"),  # long enough to collect its garbage
+        ("32x32, regular layout, gamma=2", 3072, "pwm_panel(192, 32, 32, gamma=2)", "30"),  # so that garbage counts
         ("32x32, any layout and gamma", 3072, f"pwm_panel(192, 32, 32, {ANY_LAYOUT})", "2"),
         ("the same, 4 changed pixels", 3072, f"pwm_panel(192, 32, 32, {ANY_LAYOUT})", "4, 4"),
         ("64x32 HUB75, 6 bits", None, "hub75_panel(32, 6)", "1"),
