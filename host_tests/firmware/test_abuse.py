@@ -96,12 +96,14 @@ def test_a_chain_too_big_for_ram_gives_its_size(workbench):
 
 
 def test_a_panel_too_big_for_ram_gives_its_size(workbench):
+    """The picture alone is larger than any garbage that a late collection could free."""
     display = workbench.make(Kind("MBI5042", 3))
     workbench.exec("""
-        mbiled.Panel(chain, 4, 4)  # loads its code
+        first = mbiled.Panel(chain, 4, 4)  # loads its code
+        leds = array("h", list(range(16)) + [-1] * 1264)
         def make_panel_in_full_ram(Panel=mbiled.Panel):
             gc.collect()
-            ballast = [None] * 100
+            ballast = [None] * 300
             for index in range(len(ballast)):
                 size = gc.mem_free() // 2
                 while size >= 500 and ballast[index] is None:
@@ -111,7 +113,7 @@ def test_a_panel_too_big_for_ram_gives_its_size(workbench):
                         size //= 2
                 if ballast[index] is None:
                     break
-            Panel(chain, 4, 4)
+            Panel(chain, 40, 32, map=leds)
     """)
     with pytest.raises(BoardError, match="MemoryError: not enough RAM") as error:
         workbench.exec("make_panel_in_full_ram()")
