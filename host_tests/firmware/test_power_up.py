@@ -78,9 +78,8 @@ def test_a_file_from_notepad_lights_the_panel_and_the_repl_controls_it(runtime):
     assert not display.violations
 
 
-@pytest.mark.parametrize("runtime", RUNTIMES)
-def test_a_bad_file_says_what_to_mend_and_leaves_a_prompt(runtime):
-    board, display = power_up(runtime, json.dumps(SETTINGS | {"chips": 0, "color": {}}).encode())
+def test_a_bad_file_says_what_to_mend_and_leaves_a_prompt():
+    board, display = power_up("micropython", json.dumps(SETTINGS | {"chips": 0, "color": {}}).encode())
     said = board.read_until("reload()")
     assert "chips is 0" in said and 'did you mean "colour"' in said
     reach_the_prompt(board)

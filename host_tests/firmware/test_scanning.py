@@ -142,9 +142,9 @@ def test_webrepl_may_take_the_console_slot_and_keeps_it(workbench):
 
 
 @on_micropython
-def test_ten_soft_resets_end_dark_and_leak_nothing(workbench):
+def test_soft_resets_end_dark_and_leak_nothing(workbench):
     kinds = list(SCANS.values())
-    for attempt in range(10):
+    for attempt in range(2 * len(kinds)):
         display = light_fully(workbench, kinds[attempt % len(kinds)])
         workbench.board.soft_reset(run_main=attempt % 2)  # from the raw and the friendly REPL in turn
         workbench.board.run(0.03)
