@@ -1,6 +1,7 @@
 """The stream parser alone, and the receiver on a simulated panel."""
 
 import os
+import random
 import re
 import sys
 from unittest.mock import patch
@@ -11,6 +12,7 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from ledfx_senders.encoders import encode_adalight
 
+from chains.support import make
 from mbiled import MBI5042, Panel
 from mbiled_app import pieces, streaming
 from mbiled_app.receiver.parser import PAUSE_MS, Parser
@@ -332,6 +334,19 @@ def test_a_frame_in_pieces_shows_once_and_whole(panel, script, monkeypatch, auto
     link = script(adalight(bytes(range(12))), tpm2(RED)[:-1])
     assert streaming.stream(panel, hold=True).cut_frames == 1
     assert link.lit == [(0, bytes(range(12)))] and panel.auto_write is auto_write
+
+
+def test_a_frame_reaches_an_mbi5153s_memory_and_idleness_blanks(rig, monkeypatch):
+    panel = Panel(make("MBI5153", 24, rows=4), 512, gamma=1)
+    picture = random.Random(1).randbytes(3 * len(panel))
+    monkeypatch.setattr(pieces, "MOST_PIXELS", 1)
+    monkeypatch.setattr(streaming, "open_link", lambda: ScriptedLink([adalight(picture)]))
+    assert streaming.stream(panel, hold=True).frames == 1
+    panel.wait()
+    assert rig.display.levels == [round(value * 16383 / 255) for value in picture]
+    streaming.stream(panel)
+    panel.wait()
+    assert not any(rig.display.levels) and not rig.violations
 
 
 def test_hold_keeps_the_picture(panel, script):

@@ -12,7 +12,7 @@ PLAIN_CHIPS = ("MBI5035", "MBI5026", "MBI5124", "MBI5034")
 SCANNING_CHIPS = (*SPWM_CHIPS, *PLAIN_CHIPS)  # these also have SDO
 CHIPS = (*SCANNING_CHIPS, "MBI6023")
 CONTROL_PINS = (
-    dict.fromkeys(SPWM_CHIPS, ("dclk", "le", "gclk"))
+    dict.fromkeys((*SPWM_CHIPS, "MBI5153"), ("dclk", "le", "gclk"))
     | dict.fromkeys(PLAIN_CHIPS, ("clk", "le", "oe"))
     | {"MBI6023": ("cki",)}
 )

@@ -40,7 +40,7 @@ class Calls(RuleBasedStateMachine):
 
     @initialize(lanes=st.integers(1, 3), rows=st.integers(1, 2), gathers=st.booleans(), max_ma=BUDGETS)
     def start(self, lanes, rows, gathers, max_ma):
-        options = {"rext_ohms": 1900 if self.chip == "MBI5124" else 1000, "rows": rows}
+        options = {"rext_ohms": {"MBI5124": 1900, "MBI5153": 2928}.get(self.chip, 1000), "rows": rows}
         if self.chip in PLAIN_CHIPS:
             options |= {"bits": 4, "min_refresh_hz": 10_000}
         elif self.chip == "MBI6023":
@@ -82,7 +82,7 @@ class Calls(RuleBasedStateMachine):
         if shows:
             self.chain.show()
 
-    @precondition(lambda self: self.chip in (*SPWM_CHIPS, "MBI5034"))
+    @precondition(lambda self: self.chip in (*SPWM_CHIPS, "MBI5034", "MBI5153"))
     @rule(number=st.none() | st.integers(0, 5), gain=st.sampled_from([0.125, 0.6, 1.9]))
     def gain(self, number, gain):
         self.chain.configure(chip=number and number % (2 * self.chain.lanes), gain=gain)
@@ -96,7 +96,7 @@ class Calls(RuleBasedStateMachine):
         assert not self.rig.violations
 
 
-@pytest.mark.parametrize("chip", CHIPS)
+@pytest.mark.parametrize("chip", [*CHIPS, "MBI5153"])
 def test_any_sequence_of_calls(chip):
     machine = type(chip, (Calls,), {"chip": chip})
     run_state_machine_as_test(machine, settings=settings(max_examples=8, stateful_step_count=12))
