@@ -35,7 +35,7 @@ class Recorder:
     def ignore(self, *arguments):
         pass
 
-    delay_us = at_shutdown = has_started = wait_started = wait_idle = end_loop = release = put = set_divider = ignore
+    delay_us = at_shutdown = has_started = wait_started = wait_idle = end_loop = deinit = put = set_divider = ignore
 
 
 def install():

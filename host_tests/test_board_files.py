@@ -121,7 +121,10 @@ def test_the_committed_machine_code_is_that_of_the_thumb_source():
 
 
 def test_each_thumb_kernel_takes_the_arguments_of_its_portable_twin():
-    twins = {name: getattr(portable, name) for name in KERNELS if name not in ("read_palette", "circuitpython_entry")}
-    assert {name: " ".join(inspect.signature(twin).parameters) for name, twin in twins.items()} == {
-        name: KERNELS[name][0] for name in twins
-    }
+    """A job is laid out by its arguments' names, so none may be optional, and only the twin can refuse a wrong one."""
+    source = ast.parse(thumb.SOURCE.read_text()).body
+    fields = {node.name: [each.arg for each in node.args.args] for node in source if isinstance(node, ast.FunctionDef)}
+    assert fields.keys() == KERNELS.keys()
+    for name in fields.keys() - {"read_palette", "circuitpython_entry"}:
+        parameters = inspect.signature(getattr(portable, name)).parameters
+        assert list(parameters) == fields[name] and all(each.default is each.empty for each in parameters.values())

@@ -2,6 +2,8 @@
 
 import gc
 
+import mbiled
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mbiled.panel import Panel
@@ -21,16 +23,14 @@ def open_panel() -> "Panel | None":
 
 def _open_panel() -> "Panel | None":
     global panel
-    from mbiled.start.load import read
-
     try:
         try:
-            planned = read(path)
+            planned = mbiled.read_plan(path)
         except MemoryError:  # a large panel leaves no room to plan its successor
             if panel is None:
                 raise
             panel.deinit()
-            planned = read(path)
+            planned = mbiled.read_plan(path)
         if panel is not None:
             panel.deinit()
             panel = None

@@ -25,7 +25,8 @@ from mbiled_host.simulator import Rig
 
 LIBRARY = str(Path(mbiled.__file__).parent)
 # These only compute, so to interrupt one of their lines is to interrupt the line that called them.
-PURE = ("checks.py", "register.py", "segments.py", "memory.py")
+PURE = ("checks.py", "segments.py", "memory.py")
+SENDING = ("write_config", "send_commands", "_send_raising_le")  # except for these, in segments.py
 
 
 class CtrlC:
@@ -47,7 +48,7 @@ class CtrlC:
 
     def _trace(self, frame, event, argument):
         path = frame.f_code.co_filename
-        if not path.startswith(LIBRARY) or path.endswith(self._skipped):
+        if not path.startswith(LIBRARY) or (path.endswith(self._skipped) and frame.f_code.co_name not in SENDING):
             return None
         place = tuple((each.f_code, each.f_lineno) for each in (frame, frame.f_back, frame.f_back.f_back))
         if event == "line" and place not in self.places:

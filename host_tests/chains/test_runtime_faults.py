@@ -55,7 +55,7 @@ def test_no_other_transfer_can_end_during_a_machines_first(rig, monkeypatch):
 @pytest.fixture
 def micropython():
     """The MicroPython port and its start-up code, over stand-ins for the runtime's modules."""
-    stand_ins = {name: MagicMock() for name in ("rp2", "machine", "uctypes", "time", "mbiled.ports.soft_reset")}
+    stand_ins = {name: MagicMock() for name in ("rp2", "machine", "uctypes", "time", "micropython")}
     with patch.dict(sys.modules, stand_ins):
         yield [importlib.import_module(f"mbiled.{package}.micropython") for package in ("ports", "start")]
     del mbiled.ports.micropython, mbiled.start.micropython

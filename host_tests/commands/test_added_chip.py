@@ -1,6 +1,7 @@
 """A made-up chip is added as the manual says, with a driver, a model and its name, and every command then takes it."""
 
 import json
+import re
 import sys
 
 import numpy as np
@@ -36,7 +37,7 @@ def added_chip(tmp_path, monkeypatch):
         folder.mkdir()
         (folder / "zx81.py").write_text(source)
         monkeypatch.setattr(package, "__path__", [*package.__path__, str(folder)])
-    monkeypatch.setattr(mbiled.chips, "_NAMES", " ".join([*mbiled.CHIP_NAMES, "ZX81"]))
+    monkeypatch.setattr(mbiled.chips, "_NAMES", mbiled.chips._NAMES + " ZX81")
     monkeypatch.setitem(CHIPS, "ZX81", catalogue.find_models()["ZX81"])
     monkeypatch.chdir(tmp_path)
     yield
@@ -58,5 +59,6 @@ def test_it_goes_through_init_check_simulate_and_decode(added_chip, tmp_path, ca
 
 
 def test_every_listed_chip_has_a_model_and_every_driver_is_listed():
-    drivers = {path.stem.upper() for path in LIBRARY.glob("chips/*[0-9]*.py")}
+    files = LIBRARY.glob("chips/*[0-9]*.py")
+    drivers = {name for path in files for name in re.findall(r"^class ([A-Z]\w+)", path.read_text(), re.MULTILINE)}
     assert set(mbiled.CHIP_NAMES) == set(CHIPS) == drivers

@@ -5,8 +5,10 @@ import sysconfig
 from pathlib import Path
 
 from mbiled_host.deploy import payload
+from mbiled_host.deploy.minify import Minifier
 from mbiled_host.deploy.precompile import MPY, precompile
 from mbiled_host.deploy.runtime import CIRCUITPYTHON, MICROPYTHON, Runtime
+from mbiled_host.paths import LIBRARY
 from mbiled_host.settings.panel_file import read_panel_file
 
 from .images import runtime_of
@@ -22,6 +24,14 @@ def library_files(image: str, compiled: bool = True) -> dict[str, bytes]:
     if compiled:
         return dict(_deployed_library(runtime_of(image)))
     return {name: path.read_bytes() for name, path in payload.library_sources().items()}
+
+
+@functools.cache
+def without_forgetting() -> str:
+    """Code to run on a deployed board: importing again and collecting often are slow. test_start_up.py does both."""
+    short = Minifier({"start": (LIBRARY / "start" / "__init__.py").read_text()}).short_names("start")
+    stubs = f"starting.{short['_forget']}, starting.{short['_gc_threshold']} = lambda others: None, None"
+    return f"from mbiled import start as starting\n{stubs}\n"
 
 
 def panel_files(image: str, panel: str | Path) -> dict[str, bytes]:

@@ -81,7 +81,7 @@ def test_bitmaps_of_every_depth(image):
         values = [generator.randrange(min(count, 14)) for _ in range(11)] + [count - 1]
         expected = [0 if value == 2 or value > 11 else 0x010203 * (value + 1) for value in values]
         assert board.eval(f"taken(bitmap_of({values}, {count}), palette)") == expected
-    assert board.eval("kernels.loader.palette_entries(palette)")
+    assert board.eval("__import__('mbiled.panel.bitmaps').panel.bitmaps.palette_entries(palette)")
 
     board.exec("""
         direct, gif = bitmap_of([0xF800, 0x07FF] * 6, 65536), gifio.OnDiskGif('red_and_cyan.gif')

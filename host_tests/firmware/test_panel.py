@@ -8,7 +8,7 @@ import pytest
 
 import kernel_cases
 from emulated import RUNTIMES, EmulatedBoard, library_files, require_image
-from emulated.library import module_file
+from emulated.library import module_file, without_forgetting
 from mbiled_host.models import Display
 
 pytestmark = pytest.mark.firmware
@@ -19,9 +19,7 @@ def board(request):
     require_image(request.param)
     cases = module_file(request.param, "kernel_cases.py", Path(kernel_cases.__file__))
     board = EmulatedBoard(request.param, library_files(request.param) | cases)
-    board.exec(
-        "from mbiled import start\nstart._forget, start._gc_threshold = lambda others: None, None"
-    )  # importing again is slow to emulate
+    board.exec(without_forgetting())
     board.display = Display("MBI5042", 24, sdi=2, clock=3, le=4, gclk=5, check_timing=False)
     board.attach(board.display)
     board.exec("from mbiled import MBI5042, Panel\nchain = MBI5042(24, sdi=2, dclk=3, le=4, gclk=5, rext_ohms=700)")

@@ -35,7 +35,7 @@ PLAIN = {
     "wiring": {"colours_by": "lane"},
     "colour": {"gamma": 1},
 }
-NEEDED_WITH_A_STORED_PLAN = re.compile(r"lib/mbiled/start/(__init__|load|planned|hardware|micropython|circuitpython)\.")
+NEEDED_WITH_A_STORED_PLAN = re.compile(r"lib/mbiled/start/(__init__|load|hardware|micropython|circuitpython)\.")
 STARTERS = "[name for name in __import__('sys').modules if name.startswith('mbiled.start')]"
 
 

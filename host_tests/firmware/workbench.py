@@ -8,6 +8,7 @@ import pytest
 
 from chains.support import CONTROL_PINS, chain_arguments, is_proportional
 from emulated import BoardError, EmulatedBoard, library_files
+from emulated.library import without_forgetting
 from mbiled_host.models import Display
 
 on_micropython = pytest.mark.parametrize("workbench", ["micropython"], indirect=True)
@@ -72,9 +73,6 @@ def take_channels(most):
 _PREAMBLE = """
 import gc, time, mbiled
 from array import array
-from mbiled import start as starting
-# Importing again and collecting often are slow to emulate; test_start_up.py does both.
-starting._forget, starting._gc_threshold = lambda others: None, None
 taken = []
 def attempt(most, take):
     for got in range(most):
@@ -171,7 +169,7 @@ class Workbench:
             self.exec("reset_pins()")
 
     def load_helpers(self):
-        self.exec(_PREAMBLE + _OTHER_USERS[self.board.runtime])
+        self.exec(without_forgetting() + _PREAMBLE + _OTHER_USERS[self.board.runtime])
 
     def wire(self, kind, **overrides):
         display = kind.display(**overrides)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mbiled.start import self_scan_rows
+from mbiled.start import self_scan
 from mbiled_host.simulator import Board
 from verify.support import lines_of, settings
 
@@ -38,7 +38,7 @@ def test_blanking_may_take_most_of_a_rows_time(verify, select, blanking_us, sync
 
 
 def test_rows_that_are_out_of_step_fail(verify, repl, monkeypatch):
-    rows, selecting = self_scan_rows.SelfScanRows, self_scan_rows.SelfScanRows._selecting
+    rows, selecting = self_scan.SelfScanRows, self_scan.SelfScanRows._selecting
     repl.before_start = lambda: monkeypatch.setattr(rows, "_selecting", lambda self, row: selecting(self, row ^ 1))
     status, report = verify(settings("MBI5153", scan={"rows": 2, "row_pins": [6]}))
     assert status == 1 and "levels latched as sent" in report

@@ -27,7 +27,12 @@ _HOMES = {"Panel": "panel", "Canvas": "canvas", "Display": "display", "release_a
 def load(path: object = "panel.json") -> "Panel":  # noqa: F405
     """Return the Panel that a panel.json describes, running and dark."""
     with _module("start").Starting():
-        return _module("start.load").read(str(path)).start()
+        return read_plan(str(path)).start()
+
+
+def read_plan(path: str) -> "Any":
+    """For the firmware: a panel.json's stored plan if that holds, or else a new one. See `Planned` in start/load.py."""
+    return _module("start.load").stored(path) or _module("start.settings").Settings(path).planned()
 
 
 def __getattr__(name: str) -> "Any":
@@ -36,20 +41,16 @@ def __getattr__(name: str) -> "Any":
         return getattr(_module(_HOMES[name]), name)
     if name == "CHIP_NAMES":
         return _module("chips").names()
-    missing = f"module 'mbiled' has no attribute {name!r}"
     if name[0].isupper():
         if name not in _module("chips").names():
-            schema = _module("start.schema")
-            if schema.why_not_driven(name):  # `from mbiled import` would drop the text of an AttributeError
-                raise ImportError(schema.why_not_driven(name))
-            raise AttributeError(f"{missing}; the chips are {schema.chip_choices(name)}")
+            raise _module("start.schema").no_such_chip(name)
         return _module("chips").find(name)
     try:  # on a board, `from mbiled import a_submodule` comes here too
         return _module(name)
     except ImportError as error:
         if "mbiled." + name not in str(error):  # it exists, but something that it needs does not
             raise
-        raise AttributeError(missing)
+        raise AttributeError(f"module 'mbiled' has no attribute {name!r}")
 
 
 def _module(name: str) -> "Any":
@@ -68,6 +69,7 @@ class EarlierModule:
 _earlier = EarlierModule()
 for _path in (  # noqa: SIM905  (a board would keep each name of a list for good)
     "assembled colour layout power sheet wiring chain.chain chain.claims panel.layout panel.wiring "
-    "chips.chain chips.claims chips.plain chips.readback chips.spwm"
+    "chips.chain chips.claims chips.plain chips.readback chips.register chips.spwm"
 ).split():
     sys.modules["mbiled." + _path] = _earlier  # type: ignore[assignment]
+del _path

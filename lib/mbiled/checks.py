@@ -4,21 +4,15 @@
 leaves this error out, since it may only be a consequence.
 """
 
-import sys
 from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Protocol, TypeVar
+    from typing import TypeVar
 
     Choice = TypeVar("Choice")
     Names = tuple[str, ...]
-
-    class Guarded(Protocol):
-        fixed_names: str
-
-        def how_to_change(self, name: str) -> str: ...
 
 
 class ArgumentValueError(ValueError):
@@ -92,33 +86,14 @@ def sequence(name: str, value: object, fewest: int, most: int, causes: "Names" =
     raise refusal(name, value, f"a list of {size} entries", kind, causes)
 
 
-def assign(owner: "Guarded", name: str, value: object) -> None:
-    """The `__setattr__` of a chain and a Panel. It refuses a new value for a setting, where that would do nothing."""
-    if name not in owner.fixed_names or name not in owner.fixed_names.split():  # the first test allocates nothing
-        object.__setattr__(owner, name, value)
-    elif not hasattr(owner, name) or getattr(owner, name) != value:
-        raise AttributeError(f"{name} cannot be assigned: {owner.how_to_change(name)}")
-
-
-def fix(owner: "Guarded", names: str) -> None:
-    """From now on, `assign` refuses these names. They are one string, because a board keeps separate names for good."""
-    owner.fixed_names = names
-    if sys.implementation.name == "circuitpython":  # it never calls `__setattr__`
-        # An owner that has no such values to read, and one advice for them all, can do with one guard.
-        shared = None if hasattr(type(owner), "__getattr__") else _Fixed("this setting")
-        for name in names.split():
-            if name not in owner.__dict__ and not hasattr(type(owner), name):
-                setattr(type(owner), name, shared or _Fixed(name))
-
-
-class _Fixed:
-    def __init__(self, name: str) -> None:
-        self.name = name
-
-    def __get__(self, owner: "Guarded", kind: type) -> object:
-        if not hasattr(kind, "__getattr__"):
-            raise AttributeError(self.name)
-        return kind.__getattr__(owner, self.name)
-
-    def __set__(self, owner: "Guarded", value: object) -> None:
-        raise AttributeError(f"{self.name} cannot be assigned: {owner.how_to_change(self.name)}")
+def not_assignable(owner: object, name: str) -> AttributeError:
+    """For a fixed setting of a chain or a Panel."""
+    if not hasattr(owner, "require_running"):
+        advice = f"a Panel's size, wiring and layout are fixed; make a new one, or change {name} in panel.json"
+    elif name in ("brightness", "gamma", "max_ma"):
+        advice = f"it belongs to a Panel; use panel.{name}"
+    elif name in owner.plan.chip.config_fields.split():  # type: ignore[attr-defined]
+        advice = f"use configure({name}=...)"
+    else:
+        advice = f"it is fixed when the chain is made; make a new {type(owner).__name__}"
+    return AttributeError(f"{name} cannot be assigned: {advice}")

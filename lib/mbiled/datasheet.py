@@ -5,12 +5,9 @@ if TYPE_CHECKING:
     # Its bits, most significant first; and the value that each code stands for.
     Field = tuple[tuple[int, ...], tuple[object, ...]]
 
-OFF_ON = (False, True)
-ON_OFF = (True, False)
-
 
 class Datasheet:
-    """A dictionary has an entry for each supply voltage. A name with no value here costs a board no RAM."""
+    """A dictionary has an entry for each supply voltage. A figure with no value here has no default."""
 
     FAMILY: str  # the module in start/ that plans its chains: "pwm", "plain", "self_scan" or "packet"
     # An argument that chooses other figures, and the class that has them for each of its values. None is this one.
@@ -67,7 +64,9 @@ class Datasheet:
     SHOW_COMMANDS: tuple[int, ...]  # they end a frame; the last is VSYNC
     RESET_COMMANDS: tuple[int, ...]  # they darken it, and restart its counters
 
-    @classmethod
-    def for_variant(cls, variant: tuple[tuple[str, object], ...]) -> "type[Datasheet]":
-        """The figures for a plan's `chip.variant`."""
-        return (cls.VARIANTS[1][variant[0][1]] if cls.VARIANTS and variant else None) or cls
+
+def datasheet_of(driver: type, variant: tuple[tuple[str, object], ...] = ()) -> type[Datasheet]:
+    """A chip's figures over the defaults above. `variant` is a plan's `chip.variant`."""
+    for _, value in variant:
+        driver = driver.VARIANTS[1][value] or driver  # type: ignore[attr-defined]
+    return type(driver.__name__, (driver, Datasheet), {})

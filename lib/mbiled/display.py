@@ -148,7 +148,7 @@ def _unwired_bus(spare_pin: object) -> object:
     if kernels.NATIVE:
         from fourwire import FourWire
 
-        return kernels.loader.blank_object(FourWire)
+        return kernels.loader.new_object(FourWire, *[0] * 31)  # more words than it has
     from mbiled.borrowed_bus import borrow
 
     return borrow(spare_pin)

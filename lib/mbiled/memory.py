@@ -5,6 +5,7 @@ import sys
 from array import array
 
 ITEM_BYTES = {"B": 1, "H": 2, "I": 4}
+_MANY_ITEMS = 4096
 
 
 def zeros(typecode: str, count: int) -> "array[int]":
@@ -13,8 +14,13 @@ def zeros(typecode: str, count: int) -> "array[int]":
         return array(typecode, [0]) * count
     if typecode == "B":  # the same to MicroPython, and much quicker to make
         return bytearray(count)  # type: ignore[return-value]
-    items = array(typecode, range(count))  # MicroPython cannot multiply an array
-    repeat(memoryview(items), 1)
+    # It cannot multiply an array either. One that grows stays in its place for as long as no garbage is in its way.
+    if count > _MANY_ITEMS:
+        gc.collect()
+    piece = bytes(256 * ITEM_BYTES[typecode])
+    items = array(typecode, piece[: count % 256 * ITEM_BYTES[typecode]])
+    for _ in range(count // 256):
+        items.extend(piece)  # this takes the bytes as they are
     return items
 
 

@@ -2,13 +2,13 @@
 
 from array import array
 
-from mbiled.panel import colour
+from mbiled.panel.painter import light_curve
 
 _MODULES = (
-    "moved datasheet chain chain.plan chain.readback chips panel.colour panel.power "
+    "moved datasheet chain chain.plan chain.readback chips chips.config panel.colour panel.power "
     "start.assembled start.layout start.wiring start.files start.schema start.settings"
 )
-_RENAMED = {"Sheet": "Datasheet", "SpwmChain": "PwmChain", "Plan": "Settings"}
+_RENAMED = {"Sheet": "Datasheet", "SpwmChain": "PwmChain", "Plan": "Settings", "curve": "light_curve"}
 
 
 def find(name: str) -> object:
@@ -22,7 +22,7 @@ def find(name: str) -> object:
 
 def tables(top_level: float, gamma: "float | str", balance: tuple[float, ...], corrected: bool) -> "array[int]":
     """256 levels for each colour. `corrected` gives them 8 fraction bits."""
-    top, curve = top_level * (256 * 65536 / 65535 if corrected else 1) / 2**30, colour.curve(gamma)
+    top, curve = top_level * (256 * 65536 / 65535 if corrected else 1) / 2**30, light_curve(gamma)
     return array("I" if corrected else "H", [int(top * factor * light + 0.5) for factor in balance for light in curve])
 
 

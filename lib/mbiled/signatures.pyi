@@ -5,7 +5,8 @@ from typing import TypeAlias
 
 from mbiled import panel
 from mbiled.chain import Chain
-from mbiled.chips import mbi5024
+from mbiled.chips import fm6126a
+from mbiled.chips import icn2053
 from mbiled.chips import mbi5026
 from mbiled.chips import mbi5030
 from mbiled.chips import mbi5031
@@ -15,21 +16,14 @@ from mbiled.chips import mbi5042
 from mbiled.chips import mbi5043
 from mbiled.chips import mbi5124
 from mbiled.chips import mbi5153
-from mbiled.chips import mbi5252
 from mbiled.chips import mbi6023
 from mbiled.chips import mbia045
-from mbiled.chips import fm6124
-from mbiled.chips import fm6126a
-from mbiled.chips import fm6353
-from mbiled.chips import fm6363
-from mbiled.chips import icn2038s
-from mbiled.chips import icn2053
 
 __all__ = ("MBI5024", "MBI5026", "MBI5030", "MBI5031", "MBI5034", "MBI5035", "MBI5042", "MBI5043", "MBI5124", "MBI5153", "MBI5252", "MBI6023", "MBIA045", "FM6124", "FM6126A", "FM6353", "FM6363", "ICN2038S", "ICN2053", "Panel")
 
 Pin: TypeAlias = int | object  # a GPIO's number, or the runtime's pin object
 
-class MBI5024(mbi5024.MBI5024):
+class MBI5024(mbi5035.MBI5024):
     def __init__(
         self,
         chips: int,
@@ -362,7 +356,7 @@ class MBI5153(mbi5153.MBI5153):
         ghost_removal: bool = ...,
     ) -> None: ...
 
-class MBI5252(mbi5252.MBI5252):
+class MBI5252(mbi5153.MBI5252):
     def __init__(
         self,
         chips: int,
@@ -450,7 +444,7 @@ class MBIA045(mbia045.MBIA045):
         stagger: bool = ...,
     ) -> None: ...
 
-class FM6124(fm6124.FM6124):
+class FM6124(fm6126a.FM6124):
     def __init__(
         self,
         chips: int,
@@ -510,7 +504,7 @@ class FM6126A(fm6126a.FM6126A):
         raw2: int = ...,
     ) -> None: ...
 
-class FM6353(fm6353.FM6353):
+class FM6353(icn2053.FM6353):
     def __init__(
         self,
         chips: int,
@@ -541,7 +535,7 @@ class FM6353(fm6353.FM6353):
         raw5: int = ...,
     ) -> None: ...
 
-class FM6363(fm6363.FM6363):
+class FM6363(icn2053.FM6363):
     def __init__(
         self,
         chips: int,
@@ -572,7 +566,7 @@ class FM6363(fm6363.FM6363):
         raw5: int = ...,
     ) -> None: ...
 
-class ICN2038S(icn2038s.ICN2038S):
+class ICN2038S(fm6126a.ICN2038S):
     def __init__(
         self,
         chips: int,

@@ -43,12 +43,11 @@ def probe(path: str) -> bool:
 
 
 def _present_plans(path: str) -> "tuple[Plan, PanelPlan]":
+    from mbiled import read_plan
     from mbiled.start import Starting
 
     with Starting():
-        from mbiled.start.load import read
-
-        planned = read(path)
+        planned = read_plan(path)
     plan = planned.chain
     if plan.shape.rows < trials.FEWEST_ROWS:
         raise ValueError(

@@ -33,7 +33,7 @@ _PC_ONLY = "lib/mbiled/start/signatures.py"
 _ARM_ONLY = "lib/mbiled/kernels/thumb"
 # The files that only one runtime imports. Leaving the other's out saves room on a small drive.
 _ONLY_FOR = {
-    MICROPYTHON: re.compile(r"micropython|/drawing/|/(soft_reset|setter_native|console_link)\.py$"),
+    MICROPYTHON: re.compile(r"micropython|/drawing/|/(setter_native|console_link)\.py$"),
     CIRCUITPYTHON: re.compile(r"circuitpython|/(data_link|borrowed_bus)\.py$"),
 }
 _LITTER = re.compile(r"(^|/)(\.|__pycache__/)|(~|\.(pyc|pyi|orig|rej|swp))$")
@@ -104,17 +104,18 @@ def build_payload(runtime: Runtime, settings: SettingsFiles) -> Payload:
 
 def library_for(runtime: Runtime) -> tuple[dict[str, bytes], dict[str, bytes]]:
     """A Payload's `library` and `sources`."""
-    library, sources = {}, {}
-    for path, file in library_sources().items():
-        sources[path] = source = _read(file)
+    sources = {path: _read(file) for path, file in library_sources().items()}
+    return board_library(sources, runtime, _library_digest()), sources
+
+
+def board_library(sources: dict[str, bytes], runtime: Runtime, digest: str) -> dict[str, bytes]:
+    """Those of a library's files that this board can use, precompiled where it can load that."""
+    wanted = {}
+    for path, source in sources.items():
         is_for_the_other = any(name != runtime.name and files.search(path) for name, files in _ONLY_FOR.items())
-        if is_for_the_other or path == _PC_ONLY or (path.startswith(_ARM_ONLY) and runtime.is_riscv):
-            continue
-        if path == stored_plan.READER:
-            source = stored_plan.with_digest(source, _library_digest())
-        compiled = precompile_own(source, path.removeprefix("lib/"), runtime) if path.endswith(".py") else None
-        library[path if compiled is None else path.removesuffix(".py") + ".mpy"] = compiled or source
-    return library, sources
+        if not (is_for_the_other or path == _PC_ONLY or (path.startswith(_ARM_ONLY) and runtime.is_riscv)):
+            wanted[path] = stored_plan.with_digest(source, digest) if path == stored_plan.READER else source
+    return precompile_own(wanted, runtime)
 
 
 def with_generated_files(settings: SettingsFiles, runtime: Runtime) -> SettingsFiles:

@@ -1,12 +1,13 @@
 """Compiles to .mpy, which spares a board the time and memory of compiling at every start."""
 
-import re
 import subprocess
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 import mpy_cross
 
+from mbiled_host.deploy.minify import Minifier
 from mbiled_host.deploy.runtime import CIRCUITPYTHON, Runtime
 from mbiled_host.errors import UserError
 
@@ -15,7 +16,6 @@ _NEWEST_KNOWN = (1, 29)
 # CircuitPython 9 and 10 take the same bytecode, marked "C" in place of "M". They take no native code.
 _CIRCUITPYTHON_VERSIONS = (9, 10)
 _CIRCUITPYTHON_MPY = 0x0006
-_PRIVATE_NUMBER = re.compile(rb"^(_[A-Z0-9_]+) = ((?:0x[0-9A-F_]+|[0-9_]+))(?=  #|\r?$)", re.MULTILINE)
 MPY = {"RP2040": 0x1306, "RP2350": 0x1F06, "RISCV": 0x2F06}
 
 
@@ -34,14 +34,22 @@ def precompile(source: bytes, name: str, runtime: Runtime) -> bytes | None:
     return _compiled(source, name, runtime.architecture, runtime.mpy) if runtime.architecture else None
 
 
-def precompile_own(source: bytes, name: str, runtime: Runtime) -> bytes | None:
-    """The same for one of mbiled's modules. A board keeps every name that it has seen, so some are left out.
+def precompile_own(sources: Mapping[str, bytes], runtime: Runtime) -> dict[str, bytes]:
+    """The same for mbiled's own files, by their paths on a board. Each that cannot be compiled stays as it is."""
+    modules = {path: module_name(path) for path in sources if path.endswith(".py")}
+    minifier = Minifier({module: sources[path].decode() for path, module in modules.items()})
+    files = {}
+    for path, source in sources.items():
+        compiled = None
+        if path in modules:  # a traceback names the module, since the board keeps that name anyway
+            minified = minifier.minified(modules[path], runtime.name.lower())
+            compiled = precompile(minified.encode(), modules[path], runtime)
+        files[path if compiled is None else path.removesuffix(".py") + ".mpy"] = compiled or source
+    return files
 
-    They are those that only type checkers need, those of private numbers, and the file's, which becomes the module's.
-    """
-    source = source.replace(b"if TYPE_CHECKING", b"if False").replace(b"TYPE_CHECKING = False", b"")
-    module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-    return precompile(_PRIVATE_NUMBER.sub(rb"\1 = const(\2)", source), module, runtime)
+
+def module_name(path: str) -> str:
+    return path.removeprefix("lib/").removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 
 def _compiled(source: bytes, name: str, architecture: str, mpy: int) -> bytes | None:

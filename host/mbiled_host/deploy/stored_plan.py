@@ -54,4 +54,5 @@ def _encoded(value: object, held_bytes: list[bytes]) -> object:
     if not isinstance(value, tuple):
         return value
     fields = [_encoded(field, held_bytes) for field in value]
-    return fields if type(value) is tuple else {type(value).__name__: fields}
+    is_plain = type(value) is tuple and not any(isinstance(field, list | dict) for field in fields)
+    return fields if is_plain else {type(value).__name__: fields}

@@ -5,14 +5,14 @@ import json
 import subprocess
 import sys
 import tarfile
+from collections.abc import Iterator
 
 from mbiled_host import paths
 from mbiled_host.deploy import released
-from mbiled_host.deploy.payload import PANEL_FILE
-from mbiled_host.deploy.precompile import MPY, precompile_own
+from mbiled_host.deploy.payload import PANEL_FILE, board_library
+from mbiled_host.deploy.precompile import MPY
 from mbiled_host.deploy.runtime import MICROPYTHON, Runtime
 from mbiled_host.deploy.target import digest
-from mbiled_host.errors import UserError
 
 _BOARD_PATHS = {"lib/mbiled/": "lib/mbiled/", "firmware/mbiled_app/": "lib/mbiled_app/", "firmware/": ""}
 
@@ -34,24 +34,21 @@ def _files_at(commit: str) -> dict[str, bytes]:
         return {member.name: file.read() for member in tar if (file := tar.extractfile(member))}
 
 
-def _forms(path: str, source: bytes) -> list[tuple[str, bytes]]:
-    """Each path and content that a file can have on a board."""
-    forms = [(path, source), (path, source.replace(b"\n", b"\r\n"))]  # git on Windows checks out the second
-    for mpy in MPY.values() if path.startswith("lib/") else ():
-        try:
-            compiled = precompile_own(source, path.removeprefix("lib/"), Runtime(MICROPYTHON, (), "", mpy))
-        except UserError:  # Thumb code, on RISC-V
-            continue
-        if compiled:
-            forms.append((path.removesuffix(".py") + ".mpy", compiled))
-    return forms
+def _forms(files: dict[str, bytes]) -> Iterator[tuple[str, bytes]]:
+    """Each path and content that these files can have on a board."""
+    for path, content in files.items():
+        yield path, content
+        yield path, content.replace(b"\n", b"\r\n")  # as git on Windows checks it out
+    library = {path: content for path, content in files.items() if path.startswith("lib/")}
+    for mpy in MPY.values() if library else ():
+        yield from board_library(library, Runtime(MICROPYTHON, (), "", mpy), "").items()
 
 
 def add(commit: str) -> None:
     known = {path: set(digests) for path, digests in released.digests().items()}
-    panels = [(PANEL_FILE, content) for name, content in _files_at(commit).items() if name.endswith(".json")]
-    for source_path, source in [*sources_at(commit).items(), *panels]:
-        for path, content in _forms(source_path, source):
+    panels = [{PANEL_FILE: content} for name, content in _files_at(commit).items() if name.endswith(".json")]
+    for files in [sources_at(commit), *panels]:
+        for path, content in _forms(files):
             known.setdefault(path, set()).add(digest(content))
     lines = [f"  {json.dumps(path)}: {json.dumps(sorted(known[path]))}" for path in sorted(known)]
     released.LIST.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8", newline="\n")

@@ -25,9 +25,14 @@ Pin: TypeAlias = int | object  # a GPIO's number, or the runtime's pin object
 
 def module_text() -> str:
     classes = [*map(chips.find, chips.names()), Panel]
-    imports = "\n".join(f"from mbiled.chips import {name.lower()}" for name in chips.names())
+    files = sorted({_file_of(chips.find(name)) for name in chips.names()})
+    imports = "\n".join(f"from mbiled.chips import {file}" for file in files)
     header = _HEADER.format(imports=imports, names=", ".join(f'"{each.__name__}"' for each in classes))
     return header + "".join(map(_class_text, classes))
+
+
+def _file_of(kind: type) -> str:
+    return kind.__module__.rpartition(".")[2]
 
 
 def _class_text(kind: type) -> str:
@@ -35,7 +40,7 @@ def _class_text(kind: type) -> str:
     leading = [_parameter_text(each) for each in parameters if each.kind is not Parameter.KEYWORD_ONLY]
     keywords = [_parameter_text(each) for each in parameters if each.kind is Parameter.KEYWORD_ONLY]
     lines = "".join(f"        {text},\n" for text in ["self", *leading, "*", *keywords])
-    base = f"{kind.__module__.rpartition('.')[2]}.{kind.__name__}"
+    base = f"{_file_of(kind)}.{kind.__name__}"
     return f"\nclass {kind.__name__}({base}):\n    def __init__(\n{lines}    ) -> None: ...\n"
 
 

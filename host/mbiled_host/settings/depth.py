@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from mbiled.chain.bit_planes import level_share
-from mbiled.panel import colour
+from mbiled.panel.painter import light_curve
 from mbiled.settings import SettingsError
 from mbiled.start.settings import Settings
 from mbiled_host.settings import heap
@@ -30,7 +30,7 @@ def with_best_depth(settings: dict) -> dict:
 def greys(settings: Settings) -> int:
     """How many different amounts of light, black included, the 256 values of one colour give."""
     top = top_steps(settings) * max(settings.panel.white_balance)
-    return len({round(top * light / 2**30) for light in colour.curve(settings.panel.gamma)})
+    return len({round(top * light / 2**30) for light in light_curve(settings.panel.gamma)})
 
 
 def top_steps(settings: Settings) -> float:

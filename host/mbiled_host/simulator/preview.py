@@ -40,7 +40,7 @@ class PreviewRig(Rig):
 def _steps_on_show(chain: "Chain") -> NDArray[np.uint16]:
     """By the chain's index."""
     frames, order = chain.require_running(), chain.plan.order
-    read = frames.reader()
+    read = frames.reader(frames.front)
     slots = np.empty((order.chunks, order.tracks * order.positions), np.uint16)
     for chunk in range(order.chunks):
         read(chunk)

@@ -1,17 +1,24 @@
 """Runs a Plan: levels, frames, commands and read-back. It knows no chip and no Panel."""
 
+import sys
+
 from mbiled.ports import port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
-    from typing import Any, Self
+    from typing import Any, Protocol, Self
 
     from mbiled.chain.frames import Frames
     from mbiled.chain.levels import Levels
     from mbiled.chain.plan import Plan
     from mbiled.chain.readback import Readback, SelfTest
-    from mbiled.ports.machine import Claim
+
+    class Guarded(Protocol):
+        """A chain or a Panel. Their fixed settings are one text, because a board keeps separate names for good."""
+
+        fixed_names: str
+
 
 # This list also keeps a chain's DMA buffers from the garbage collector.
 running: "list[Chain]" = []
@@ -24,15 +31,49 @@ def release_all() -> None:
         running[index].deinit()
 
 
+def _not_assignable(owner: object, name: str) -> Exception:
+    from mbiled import checks
+
+    return checks.not_assignable(owner, name)
+
+
+if sys.implementation.name == "circuitpython":
+
+    class Fixed:
+        """CircuitPython never calls `__setattr__`, so there the class gets one of these for each setting."""
+
+        def __init__(self, name: str) -> None:
+            self.name = name
+
+        def __get__(self, owner: "Guarded", kind: type) -> object:
+            if not hasattr(kind, "__getattr__"):
+                raise AttributeError(self.name)
+            return kind.__getattr__(owner, self.name)
+
+        def __set__(self, owner: "Guarded", value: object) -> None:
+            raise _not_assignable(owner, self.name)
+
+else:
+
+    def assign(owner: "Guarded", name: str, value: object) -> None:
+        """The `__setattr__` of a chain and a Panel. It refuses a new value for a setting, which would do nothing."""
+        # The first test allocates nothing.
+        if name not in owner.fixed_names or name not in owner.fixed_names.split():
+            object.__setattr__(owner, name, value)
+        elif not hasattr(owner, name) or getattr(owner, name) != value:
+            raise _not_assignable(owner, name)
+
+
 class Chain:
     """The fields of its plan's parts are its attributes too: `chain.rows` is `chain.plan.shape.rows`."""
+
+    if sys.implementation.name != "circuitpython":
+        fixed_names = ""
+        __setattr__ = assign
 
     def __init__(self, plan: "Plan") -> None:
         self.plan = plan
         self.frames: Frames
-        self._running = False
-        self._claimed: list[Claim] = []  # each is listed as soon as it is taken, so that Ctrl-C loses none
-        self._enable: port.Output | None = None
         self._levels: Levels | None = None
 
     def __getattr__(self, name: str) -> "Any":
@@ -50,7 +91,7 @@ class Chain:
         return self.plan.shape.channels
 
     def __iter__(self) -> "Iterator[int | list[int]]":
-        return (self[index] for index in range(len(self)))
+        return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self, index: "int | slice") -> "int | list[int]":
         return self.own_levels().get(index)
@@ -65,7 +106,7 @@ class Chain:
         self.deinit()
 
     def __repr__(self) -> str:
-        return f"<{self.description}: {self.pin_summary}{'' if self._running else '; stopped'}>"
+        return f"<{self.description}: {self.pin_summary}{'' if self.frames.is_running else '; stopped'}>"
 
     def fill(self, level: int) -> None:
         self.own_levels().fill(level)
@@ -76,7 +117,7 @@ class Chain:
 
     @property
     def running(self) -> bool:
-        return self._running
+        return self.frames.is_running
 
     @property
     def busy(self) -> bool:
@@ -139,7 +180,7 @@ class Chain:
     # For the library's own parts
 
     def require_running(self) -> "Frames":
-        if not self._running:
+        if not self.frames.is_running:
             raise ValueError(f"this {type(self).__name__} was stopped by deinit(), or replaced; make a new one")
         return self.frames
 
@@ -157,19 +198,12 @@ class Chain:
         return Readback(self.require_running(), call)
 
     def write_config(self) -> None:
-        from mbiled.chain import commands
+        from mbiled.chain import segments
 
-        commands.write_config(self.frames)
-
-    def _announce(self) -> None:
-        """This comes before any claim, so that release_all() finds whatever Ctrl-C leaves."""
-        running.append(self)
-        port.at_shutdown(release_all)
-        for watcher in watchers:
-            watcher(self)
+        segments.write_config(self.frames)
 
     def _darken(self) -> None:
-        if not self._running:
+        if not self.frames.is_running:
             return
         try:
             try:
@@ -184,22 +218,23 @@ class Chain:
 
     def _release(self) -> None:
         """Each step can be repeated, so another call finishes what Ctrl-C broke off."""
-        self._running = False
+        frames = self.frames
+        frames.is_running = False
         try:
-            self.frames.end_scan()
+            frames.end_scan()
         except RuntimeError:  # its feed has stalled, which it does only in the dark
             pass
         finally:
-            if self._enable:
-                self._enable.set(self.plan.pins.enable_active_low)
-                self._enable = None
-            self.frames.scan_sm = None
-            while self._claimed:
-                self._claimed[-1].release()  # the state machine that lights the LEDs goes first
-                self._claimed.pop()
+            if frames.enable_output:
+                frames.enable_output.switch_to_output(value=self.plan.pins.enable_active_low)
+                frames.enable_output = None
+            frames.scan_sm = None
+            while frames.claimed:
+                frames.claimed[-1].deinit()  # the state machine that lights the LEDs goes first
+                frames.claimed.pop()
             if self in running:
                 running.remove(self)
             if not running:
                 port.at_shutdown(None)
             self._levels = None
-            self.frames.free()
+            frames.free()

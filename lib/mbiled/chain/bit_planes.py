@@ -64,15 +64,15 @@ class BitPlaneFrames(Frames):
         return level_share(self._pulses, brightness)
 
     def show(self, fill: "Job", brightness: float = 1) -> None:
-        if self._steps[self._front] != self._in_use[0]:
+        if self._steps[self.front] != self._in_use[0]:
             self.resume()
-        if brightness != self._brightnesses[self._front ^ 1]:
-            self._set_brightness(self._front ^ 1, brightness)
+        if brightness != self._brightnesses[self.front ^ 1]:
+            self._set_brightness(self.front ^ 1, brightness)
         Frames.show(self, fill)
 
     def resume(self) -> None:
         """A frame and its table are two transfers, so one may start a cycle early. The dimmer of them goes first."""
-        step = self._steps[self._front]
+        step = self._steps[self.front]
         if step == self._in_use[0]:
             return Frames.resume(self)
         scan_sm, spare = self.scan_sm, self._in_use[1] ^ 1
@@ -87,18 +87,18 @@ class BitPlaneFrames(Frames):
         self._in_use = step, spare
         Frames.resume(self)
 
+    def repaint(self, read: "Job") -> None:
+        self._set_brightness(self.front ^ 1, self._brightnesses[self.front])
+        Frames.repaint(self, read)
+
     def free(self) -> None:
         Frames.free(self)
         self._row_copiers = self._tables = ()
 
-    def _repaint(self) -> None:
-        self._set_brightness(self._front ^ 1, self._brightnesses[self._front])
-        super()._repaint()
-
     def _pump(self, buffer: int) -> "Job":
         """A plane that has several pulses is made once, and then copied."""
         pump, bits, plane_step = super()._pump(buffer), self._pulses.bits, self.plan.order.plane_step
-        starts = [self._offsets[0] + at * plane_step for at in range(len(bits))]
+        starts = [self.offsets[0] + at * plane_step for at in range(len(bits))]
         copies = [(starts[list(bits).index(bit)], start) for bit, start in zip(bits, starts)]
         copies = [(source, target) for source, target in copies if source != target]
         if not copies:

@@ -19,14 +19,23 @@ _SIXTEENTHS = b"\x00\x08\x04\x0c\x02\x0a\x06\x0e\x01\x09\x05\x0d\x03\x0b\x07\x0f
 class DitheredFrames(Frames):
     """Beside each buffer it keeps the frame's levels, from which the scans are made, and which `reader` reads."""
 
+    _readers: "tuple[Job, ...]" = ()
+
+    def reader(self, buffer: int) -> "Job":
+        return self._readers[buffer]
+
+    def free(self) -> None:
+        Frames.free(self)
+        self._readers = ()
+
     def _pump(self, buffer: int) -> "Job":
         order, subframes = self.plan.order, self.plan.grey.subframes
         size, scans = order.tracks * order.positions, range(subframes)
         place = {"words": self.scratch, "buffer": memory.zeros("H", order.chunks * size), "runs": 1, "run": size}
         place["offsets"] = array("I", [chunk * size for _ in scans for chunk in range(order.chunks)])
         take, keep = kernels.copy(reads=True, **place), kernels.copy(reads=False, **place)  # type: ignore[arg-type]
-        self._readers = tuple(self._readers) + (take,)
-        make_levels = kernels.pump(rescale=self._rescaler(self._scale, 0), store=keep, chunks=order.chunks)
+        self._readers += (take,)
+        make_levels = kernels.pump(rescale=self._rescaler(self.scale, 0), store=keep, chunks=order.chunks)
         addends = [_SIXTEENTHS[scan] * kernels.FULL_SCALE // 16 for scan in scans for _ in range(order.chunks)]
         rounding = self._rescaler(
             array("H", [kernels.FULL_SCALE // subframes]), self.plan.grey.wire_shift, array("H", addends)

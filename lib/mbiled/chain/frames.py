@@ -14,18 +14,19 @@ if TYPE_CHECKING:
 
     from mbiled.chain.plan import Config, Plan
     from mbiled.kernels.portable import Job
-    from mbiled.ports.machine import Buffer, Machine
+    from mbiled.ports import Buffer, Claim, Machine, OutputPin
 
     class Limit(Protocol):
-        """A power limit, as it adds up a frame."""
+        """A power limit. panel/power.py has the one that there is."""
 
         max_ma: float
-        add: Job  # adds the chunk that is in `scratch`
 
-        def begin(self, config: "Config", step_duty: float) -> None: ...
+        def make_frame(self, fill: Job) -> bool:
+            """Fill the back buffer, and return whether the frame had to be dimmed."""
 
-        def scale(self) -> int:
-            """What the frame must be dimmed to, of FULL_SCALE."""
+        def dim_shown(self, config: Config) -> bool: ...
+
+        def free(self) -> None: ...
 
 
 class Frames:
@@ -38,6 +39,8 @@ class Frames:
     scan_sm: "Machine | None" = None  # makes GCLK or OE, and steps the rows
     scan_words: "array[int] | None" = None  # its row table, or the one word that starts it
     handshake_flag: int | None = None  # the PIO IRQ flag that those two share
+    enable_output: "OutputPin | None" = None
+    is_running = False  # from the end of the start-up until deinit()
     needs_reset = False  # whether chips that scan by themselves may have lost count
     write_config: "Callable[[], None]"
     buffers: "tuple[memoryview, ...]"  # what DMA sends of `storage`
@@ -47,7 +50,9 @@ class Frames:
     ) -> None:
         self.plan = plan
         self.storage = storage
+        self.offsets = offsets  # where each run of levels begins in a buffer
         self.scratch = scratch
+        self.claimed: list[Claim] = []  # each is listed as soon as it is taken, so that Ctrl-C loses none
         self.levels: array[int] | None = None  # every slot's level, if the chain's own are in use
         self.painted_by: object = None  # the Panel that showed last, until the chain's own levels are written
         self.is_blank = True  # whether `levels` would start as zeros, or else as the frame on show
@@ -57,18 +62,15 @@ class Frames:
         self.pending_config: Config | None = None  # and what they must be sent before another frame
         self.on_show: Callable[[], object] | None = None
         self._loops, self._sync = plan.timing.loops, plan.timing.sync  # quicker to look up here than in the plan
-        self._offsets = offsets
-        self._scale = array("H", [FULL_SCALE])
+        self.scale = array("H", [FULL_SCALE])  # the pumps multiply each level by this
         self.step_duties = [plan.grey.step_duty] * 2  # of the frame in each buffer
         plane_bytes = plan.order.plane_step * ITEM_BYTES[plan.data_sm.typecode]
         self._plane_offsets = [
             array("I", range(0, plan.order.planes * plane_bytes, plane_bytes)[::-1]) for _ in storage
         ]
         self._clear = self._rescaler(array("H", [0]), 0)
-        self._readers: Sequence[Job] = ()
-        self._dimmers: Sequence[Job] = ()
-        self._pumps: Sequence[Job] = self._pump(0), self._pump(1)
-        self._front = 0  # the buffer that was shown last
+        self.pumps: Sequence[Job] = self._pump(0), self._pump(1)
+        self.front = 0  # the buffer that was shown last
         self._is_dark = True  # whether that one holds only zeros
         self._delivered = True  # False until DMA is known to have that one, so that Ctrl-C loses no frame
 
@@ -82,11 +84,11 @@ class Frames:
         if not self.data_sm.has_started():
             self.data_sm.wait_started()
         limited = False
-        self._scale[0] = FULL_SCALE
+        self.scale[0] = FULL_SCALE
         if self.limit:
-            limited = self._make_within(self.limit, fill)
+            limited = self.limit.make_frame(fill)
         else:
-            self._pumps[self._front ^ 1](fill, None)
+            self.pumps[self.front ^ 1](fill, None)
         self.is_blank = False
         self._swap(limited)
         if self.on_show:
@@ -94,42 +96,22 @@ class Frames:
 
     def dim_to_limit(self, config: "Config") -> bool:
         """Dim the frame on show if it would pass the limit at this config's currents. Return whether it would."""
-        limit = self.limit
-        if not limit or self._is_dark:
-            return False
-        self.measure_shown(limit, config)
-        if limit.scale() < FULL_SCALE:
-            self.resume()
-            self.data_sm.wait_started()
-            self._scale[0] = limit.scale()
-            self._repaint()
-        return limit.scale() < FULL_SCALE
+        return bool(self.limit and not self._is_dark and self.limit.dim_shown(config))
+
+    def repaint(self, read: "Job") -> None:
+        """Show the frame on show again, at the present `scale`. `read` is its buffer's reader."""
+        self.pumps[self.front ^ 1](read, None)
+        self._swap(True)
 
     def shown_step_duty(self) -> float:
-        return self.step_duties[self._front]
+        return self.step_duties[self.front]
 
-    def measure_shown(self, limit: "Limit", config: "Config") -> None:
-        read = self.reader()
-        limit.begin(config, self.shown_step_duty())
-        for chunk in range(self.plan.order.chunks):
-            read(chunk)
-            limit.add(chunk)
-
-    def reader(self) -> "Job":
-        """The job that fills `scratch` from the frame on show. A power limit asks early, so frames allocate none."""
-        if not self._readers:
-            plan, offsets = self.plan, self._offsets
-            readers = [self._mover(0, True), self._mover(1, True)]
-            if plan.grey.wire_shift:
-                unshift = self._rescaler(array("H", [FULL_SCALE >> plan.grey.wire_shift]), 0)
-                readers = [kernels.sequence(first=each, second=unshift) for each in readers]
-            elif plan.data_sm.packed:
-                self._dimmers = [
-                    kernels.dim(buffer=each, offsets=offsets, runs=len(offsets), run=plan.order.run)
-                    for each in self.storage
-                ]
-            self._readers = readers
-        return self._readers[self._front]
+    def reader(self, buffer: int) -> "Job":
+        """Make the job that fills `scratch` from the buffer of this number."""
+        read, shift = self._mover(buffer, True), self.plan.grey.wire_shift
+        if shift:
+            return kernels.sequence(first=read, second=self._rescaler(array("H", [FULL_SCALE >> shift]), 0))
+        return read
 
     def pause(self) -> "Machine":
         """Free the wire for commands. A looped frame ends at its boundary, in the dark."""
@@ -149,7 +131,7 @@ class Frames:
             self.write_config()
         if self._delivered:
             return
-        buffer = self.buffers[self._front]
+        buffer = self.buffers[self.front]
         if self._loops:
             self.data_sm.loop(buffer)
         else:
@@ -162,11 +144,11 @@ class Frames:
         """Send one dark frame at once, and no more. This allocates nothing."""
         self.pause()
         if not self._is_dark:
-            self._pumps[self._front](self._clear, None)
+            self.pumps[self.front](self._clear, None)
             self._is_dark = True
         if self._sync:
-            self.buffers[self._front][-1] = 0
-        self.send(self.buffers[self._front])
+            self.buffers[self.front][-1] = 0
+        self.send(self.buffers[self.front])
 
     def run_gclk(self, runs: bool) -> None:
         """Start or stop a GCLK that runs by itself. It stops where the PWM counters stand at a known count."""
@@ -186,33 +168,15 @@ class Frames:
     def free(self) -> None:
         """A Panel may outlive its chain, and must not keep the RAM."""
         self.storage = self.buffers = ()
-        self._pumps = self._readers = self._dimmers = ()
+        self.pumps = ()
+        if self.limit:
+            self.limit.free()
         self.levels = self.painted_by = self.pending_config = self.scan_words = None
         self.data_sm = None  # type: ignore[assignment]  # it holds the last two buffers
 
-    def _make_within(self, limit: "Limit", fill: "Job") -> bool:
-        """Fill the back buffer, and return whether the limit dimmed it."""
-        back = self._front ^ 1
-        limit.begin(self.config, self.step_duties[back])
-        self._pumps[back](fill, limit.add)
-        scale = limit.scale()
-        if scale == FULL_SCALE:
-            return False
-        if self._dimmers:  # the buffer holds plain levels, so nothing need be painted again
-            self._dimmers[back](scale)
-        else:
-            self._scale[0] = scale
-            self._pumps[back](fill, None)
-        return True
-
-    def _repaint(self) -> None:
-        """Show the frame on show again, at the present scale."""
-        self._pumps[self._front ^ 1](self.reader(), None)
-        self._swap(True)
-
     def _pump(self, buffer: int) -> "Job":
         """The job that makes a whole frame in the buffer of this number."""
-        rescale = self._rescaler(self._scale, self.plan.grey.wire_shift)
+        rescale = self._rescaler(self.scale, self.plan.grey.wire_shift)
         return kernels.pump(rescale=rescale, store=self._mover(buffer, False), chunks=self.plan.order.chunks)
 
     def _rescaler(self, scale: "array[int]", shift: int, addends: "array[int] | None" = None) -> "Job":
@@ -226,12 +190,12 @@ class Frames:
         runs = order.positions // order.run
         if data_sm.packed:
             return kernels.copy(
-                words=self.scratch, buffer=wire, offsets=self._offsets, runs=runs, run=order.run, reads=reads
+                words=self.scratch, buffer=wire, offsets=self.offsets, runs=runs, run=order.run, reads=reads
             )
         return (kernels.untranspose if reads else kernels.transpose)(
             words=self.scratch,
             wire=wire,
-            offsets=self._offsets,
+            offsets=self.offsets,
             runs=runs,
             run=order.run,
             tracks=order.tracks,
@@ -243,6 +207,6 @@ class Frames:
 
     def _swap(self, limited: bool) -> None:
         self._delivered = self._is_dark = False
-        self._front ^= 1
+        self.front ^= 1
         self.limited = limited
         self.resume()

@@ -4,7 +4,7 @@ from mbiled.chain.self_scan import SelfScanFrames
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from mbiled.ports.machine import Buffer, Machine
+    from mbiled.ports import Buffer, Machine
 
 
 class IdleClockFrames(SelfScanFrames):
@@ -23,7 +23,7 @@ class IdleClockFrames(SelfScanFrames):
         return self.data_sm
 
     def send(self, buffer: "Buffer") -> None:
-        if buffer is self.buffers[self._front]:
+        if buffer is self.buffers[self.front]:
             self._deliver()
         else:
             super().send(buffer)

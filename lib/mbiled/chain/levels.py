@@ -43,7 +43,7 @@ class Levels:
             words=frames.scratch, buffer=self.slots, offsets=offsets, runs=1, run=size, reads=True
         )
         if not frames.is_blank:
-            read, share = frames.reader(), frames.shown_step_duty() / plan.grey.step_duty
+            read, share = frames.reader(frames.front), frames.shown_step_duty() / plan.grey.step_duty
             scale, halves = array("H", [int(share * FULL_SCALE + 0.5)]), array("H", [FULL_SCALE // 2])
             dim = kernels.rescale(words=frames.scratch, count=size, scale=scale, addends=halves, shift=0)
             for chunk, first in enumerate(offsets):

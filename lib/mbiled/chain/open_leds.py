@@ -1,6 +1,6 @@
 """The chips' own test for open LEDs. A board loads this only if it is used."""
 
-from mbiled.chain import commands, segments
+from mbiled.chain import segments
 from mbiled.chain.plan import Segment
 from mbiled.chain.readback import Readback
 from mbiled.chain.segments import READ, SHIFT, command, elements, header
@@ -71,7 +71,7 @@ class OpenLedTest(Readback):
         frames.scan_sm.write(selection)
         frames.scan_sm.wait_idle()
         start, end = self._plan.commands.open_led_test
-        commands.send(frames, (start,))
+        segments.send_commands(frames, (start,))
         port.delay_us(_TEST_US)
         return self._open_among(self._ask((end,)), row)
 

@@ -6,7 +6,7 @@ from collections import namedtuple
 # fmt: off
 MAX_CHIPS = 1024
 Chip = namedtuple("Chip", (
-    "name variant vdd rext_ohms has_datasheet "
+    "name variant vdd rext_ohms has_datasheet config_fields "
 ))
 Shape = namedtuple("Shape", (
     "chips outputs lanes rows channels description "

@@ -13,6 +13,7 @@ class Chip(NamedTuple):
     vdd: float
     rext_ohms: float | tuple[float, ...] | None
     has_datasheet: bool  # without one, Rext does not tell the current
+    config_fields: str  # the keywords that `configure` takes, with spaces between them
 
 class Shape(NamedTuple):
     """A channel's index is (row * lanes + lane) * chips * outputs + chip * outputs + output. Chip 0 is nearest."""

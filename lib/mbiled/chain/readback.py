@@ -1,6 +1,6 @@
 """Reads from the chips through SDO. This uses only their shift registers, so the picture stays as it is."""
 
-from mbiled.chain import commands, segments
+from mbiled.chain import segments
 from mbiled.chain.plan import MAX_CHIPS, Segment
 from mbiled.memory import zeros
 
@@ -70,7 +70,7 @@ class Readback:
         frames = self._frames
         try:
             if frames.pending_config:
-                commands.write_config(frames)
+                segments.write_config(frames)
             frames.pause().set_divider(self._slow_divider)
             result = work()
             self._resume()  # not in a `finally`, where Ctrl-C would leave the clock slow for good
@@ -93,7 +93,7 @@ class Readback:
                 found.message += f" (lane {lane})" if shape.lanes > 1 else ""
                 return found
         if self._frames.config.words and self._plan.commands.reads:
-            commands.write_config(self._frames)
+            segments.write_config(self._frames)
             if not self._config_is_taken():
                 return SelfTest("config", "data passes, but the config is not taken: check the LE wire", shape.chips)
         _, clock_hz = self._plan.timing.clocks_hz[0]
@@ -113,7 +113,7 @@ class Readback:
     def _config_is_taken(self) -> bool:
         config, known = self._frames.config.words, self._plan.commands
         for filling in (0, 0xFFFF):  # if LE is not wired, the filling comes back. No config looks like both
-            commands.send(self._frames, known.reads[:1], [filling] * len(config))
+            segments.send_commands(self._frames, known.reads[:1], [filling] * len(config))
             if any((word ^ sent) & 0xFFFF & ~known.read_only_bits for word, sent in zip(self._ask(()), config)):
                 return False
         return True
@@ -130,7 +130,7 @@ class Readback:
 
     def _ask(self, le_clocks: tuple[int, ...]) -> list[int]:
         if le_clocks:
-            commands.send(self._frames, le_clocks)
+            segments.send_commands(self._frames, le_clocks)
         return [word for lane in self._read([0] * self._plan.shape.chips) for word in reversed(lane)]
 
     def _read(self, words: list[int]) -> list[list[int]]:

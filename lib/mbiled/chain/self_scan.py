@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mbiled.chain.plan import Config
     from mbiled.kernels.portable import Job
-    from mbiled.ports.machine import Buffer, Machine
+    from mbiled.ports import Buffer, Machine
 
 
 class SelfScanFrames(Frames):
@@ -48,22 +48,22 @@ class SelfScanFrames(Frames):
 
     def send(self, buffer: "Buffer") -> None:
         self.pause()
-        if buffer is self.buffers[self._front]:  # a frame needs GCLK, and commands do not
+        if buffer is self.buffers[self.front]:  # a frame needs GCLK, and commands do not
             self._scan()
         self.data_sm.write(buffer)
         self.data_sm.wait_idle()
 
     def resume(self) -> None:
         if self.needs_reset:
-            from mbiled.chain import commands
+            from mbiled.chain import segments
 
-            commands.send(self, self.plan.commands.reset + self.plan.commands.redisplay)
+            segments.send_commands(self, self.plan.commands.reset + self.plan.commands.redisplay)
             self.needs_reset = False
         if self.pending_config:
             self.write_config()
         self._scan()
         if not self._delivered:
-            self.data_sm.write(self.buffers[self._front])
+            self.data_sm.write(self.buffers[self.front])
             self._delivered = True
 
     def _scan(self) -> None:

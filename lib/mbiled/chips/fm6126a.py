@@ -16,3 +16,11 @@ class FM6126A(PlainChain):
     WRITE_COMMANDS = (11,)
     LATER_WRITES = (12,)
     DEFAULT_CONFIG = 0x0040_7FFF
+
+
+class FM6124(FM6126A):
+    """A plain chip. No datasheet was found. ESP32-HUB75-MatrixPanel-DMA sends it the FM6126A's two writes."""
+
+
+class ICN2038S(FM6126A):
+    """Started as the FM6126A is, in ESP32-HUB75-MatrixPanel-DMA. No datasheet was found."""

@@ -30,3 +30,16 @@ class ICN2053(Driver):
     COUNTS_BOTH_EDGES = False
     DEPTHS = {16: 0}
     UNSHOWN_BITS = 3
+
+
+class FM6353(ICN2053):
+    """It takes the ICN2053's commands and words, in DMD_STM32. No datasheet was found."""
+
+
+class FM6363(ICN2053):
+    """The ICN2053's commands, with 74 pulses a row. Programming guide V0.1; no datasheet was found."""
+
+    COUNTS_BOTH_EDGES = True
+    NEEDS_IDLE_CLOCK = True  # as the authors of two drivers found
+    DEFAULT_CONFIG = 0x7E08_5A70_60B6_E79D_0FB0  # as DMD_STM32 sends them
+    SHAPE_BITS = 0x7F00  # bit 14 would make a row 78 pulses long

@@ -1,7 +1,6 @@
 """MBI5031: 16 outputs, 12-bit PWM, with open-LED detection and a thermal flag. Datasheet VA.02."""
 
-from mbiled.chips import PwmChain
-from mbiled.datasheet import OFF_ON, ON_OFF
+from mbiled.chips import OFF_ON, ON_OFF, PwmChain
 
 _THERMAL_FLAG = 1 << 14
 

@@ -13,3 +13,9 @@ class MBI5035(PlainChain):
     CURRENT_RANGE_MA = {3.3: (3, 30), 5.0: (3, 40)}
     ABSOLUTE_MAX_MA = 50
     UNITY_GAIN_MV = 1240 * 15
+
+
+class MBI5024(MBI5035):
+    """A plain chip. No datasheet was found, so it keeps to the MBI5035's timing."""
+
+    UNITY_GAIN_MV = 0

@@ -1,7 +1,6 @@
 """MBI5042: 16 outputs, 16-bit scrambled PWM. Datasheet VB.02, which is of die B."""
 
-from mbiled.chips import PwmChain
-from mbiled.datasheet import OFF_ON, ON_OFF
+from mbiled.chips import OFF_ON, ON_OFF, PwmChain
 
 
 class MBI5042(PwmChain):

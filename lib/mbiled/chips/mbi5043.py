@@ -1,7 +1,7 @@
 """MBI5043: an MBI5042 with pre-charge against ghosting, and a faster SDO. Datasheet V1.02."""
 
+from mbiled.chips import OFF_ON
 from mbiled.chips.mbi5042 import MBI5042
-from mbiled.datasheet import OFF_ON
 
 
 class MBI5043(MBI5042):

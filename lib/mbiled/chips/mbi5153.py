@@ -1,7 +1,6 @@
 """MBI5153: 16 outputs, 14-bit scrambled PWM, and a frame memory for 32 rows. Datasheet VA.01."""
 
-from mbiled.chips import Driver
-from mbiled.datasheet import OFF_ON
+from mbiled.chips import OFF_ON, Driver
 
 
 class MBI5153(Driver):
@@ -56,3 +55,10 @@ class MBI5153(Driver):
         from mbiled.chain.open_leds import OpenLedTest
 
         return OpenLedTest(self.require_running(), "open_leds").open_leds()
+
+
+class MBI5252(MBI5153):
+    """LedMatrixDOE drives it as an MBI5153 of 16 rows. No datasheet was found."""
+
+    MOST_ROWS = 16
+    UNITY_GAIN_MV = 0

@@ -26,19 +26,27 @@ TYPE_CHECKING = False
 if TYPE_CHECKING or not NATIVE:
     from mbiled.kernels.portable import *  # noqa: F403
 else:
-    _in_use: dict[str, tuple[str, bytearray]] = {}  # only these kernels take RAM
+    _in_use: dict[str, bytearray] = {}  # only these kernels take RAM
     _call = loader.call
     copy_bytes = loader.copy_bytes
 
     class _Job:
-        """Thumb code checks nothing, so a job holds only integers, and addresses of the library's own buffers."""
+        """Thumb code checks nothing, so a job holds only integers, and addresses of the library's own buffers.
 
-        def __init__(self, kernel: str, arguments: dict[str, object]) -> None:
-            fields, code = _in_use[kernel]
-            self._arguments = [arguments[name] for name in fields.split()]  # the collector does not follow addresses
-            self._numbers = array("i", (loader.address(code) + 1, 0, 0))  # an odd address means Thumb
-            self._numbers.extend(array("i", [_number(each) for each in self._arguments]))
-            self.address = loader.address(self._numbers)
+        Its fields are the kernel's address, the two numbers of a call, and the arguments in the order of their names.
+        """
+
+        def __init__(self, code: bytearray, arguments: dict[str, object]) -> None:
+            self._kept = tuple(arguments.values())  # the collector does not follow addresses
+            self._numbers = numbers = array("i", bytes(12 + 4 * len(arguments)))
+            numbers[0] = loader.address(code) + 1  # an odd address means Thumb
+            for at, name in enumerate(sorted(arguments), 3):
+                value = arguments[name]
+                if type(value) in (array, bytearray):
+                    numbers[at] = loader.address(value)
+                elif value:
+                    numbers[at] = value.address if isinstance(value, _Job) else value
+            self.address = loader.address(numbers)
 
         def __call__(self, first: int = 0, second: int = 0) -> None:
             numbers = self._numbers
@@ -53,11 +61,6 @@ else:
             numbers[2] = measure.address if measure else 0
             _call(numbers)
 
-    def _number(argument: object) -> int:
-        if type(argument) in (array, bytearray):
-            return loader.address(argument)
-        return argument.address if isinstance(argument, _Job) else int(argument or 0)
-
     def __getattr__(name: str) -> object:
         if name not in _in_use:
             from mbiled.kernels.thumb_code import KERNELS
@@ -66,5 +69,5 @@ else:
                 del sys.modules["mbiled.kernels.thumb_code"], globals()["thumb_code"]
             if name not in KERNELS:
                 raise AttributeError(name)
-            _in_use[name] = KERNELS[name][0], bytearray(KERNELS[name][1])
-        return lambda **arguments: (_Pump if name == "pump" else _Job)(name, arguments)
+            _in_use[name] = bytearray(KERNELS[name])
+        return lambda **arguments: (_Pump if name == "pump" else _Job)(_in_use[name], arguments)

@@ -15,6 +15,7 @@ from mbiled.kernels.thumb_code import KERNELS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sized
     from typing import Any
 
 _SRAM = 0x20000000
@@ -33,23 +34,23 @@ def _check_allowed() -> None:
         raise ImportError("they need CircuitPython 9.2.0 to 10.2.1")
 
 
-def _sram_words(address: int) -> "array[int]":
-    if not 0 <= address - _SRAM <= _sram_bytes - 16:
-        raise ImportError(_UNKNOWN)
-    return array("I", _sram[address - _SRAM : address - _SRAM + 16])
+def is_in_sram(address: int, size_bytes: int) -> bool:
+    return 0 <= address - _SRAM <= _sram_bytes - size_bytes
 
 
-def _check_arrays_and_lists() -> None:
-    """py/objarray.h: type, typecode, length, items. py/objlist.h: type, room, length, items."""
-    for sample, second_word, first_item in (
-        (array("I", bytes((1, 2, 3, 4))), ord("I"), 0x04030201),
-        (bytearray((1, 2, 3, 4)), 1, 0x04030201),
-        (_list, None, id(array)),
-    ):
-        kind, second, length, items = _sram_words(id(sample))
-        is_known = kind == id(type(sample)) and second_word in (None, second & 255) and length == len(sample)
-        if not (is_known and _sram_words(items)[0] == first_item):
+def _checked_items(sample: "Sized", second_word: int | None, first_item: int) -> int:
+    """Where its items are. py/objarray.h: type, typecode, length, items. py/objlist.h: type, room, length, items."""
+
+    def words_at(address: int) -> "array[int]":
+        if not is_in_sram(address, 16):
             raise ImportError(_UNKNOWN)
+        return array("I", _sram[address - _SRAM : address - _SRAM + 16])
+
+    kind, second, length, items = words_at(id(sample))
+    is_known = kind == id(type(sample)) and second_word in (None, second & 255) and length == len(sample)
+    if not (is_known and words_at(items)[0] == first_item):
+        raise ImportError(_UNKNOWN)
+    return items
 
 
 def _object_at(address: int) -> "Any":
@@ -57,40 +58,20 @@ def _object_at(address: int) -> "Any":
     return _list[0]
 
 
-def _word(address: int) -> int:
+def word_at(address: int) -> int:
     """Reads any address. `memorymap` does not reach all of the flash."""
     _window_object[3] = address
     return _window[0]
 
 
 def address(buffer: "array[int] | bytearray") -> int:
-    return _word(id(buffer) + 12)
+    return word_at(id(buffer) + 12)
 
 
-def blank_object(kind: type, second_word: int = 0) -> "Any":
+def new_object(kind: type, *fields: int) -> "Any":
     """An object of a built-in type, made without its constructor. The collector keeps it like any other."""
-    words = array("I", [id(kind), second_word] + [0] * 30)
+    words = array("I", (id(kind),) + fields)
     return _object_at(address(words))
-
-
-def palette_entries(palette: object) -> int:
-    """The address of a displayio.Palette's entries, or 0 if they are not as `read_palette` expects.
-
-    shared-module/displayio/Palette.h: type, entries, count. An entry has 16 bytes: 0xRRGGBB first, and in byte 14
-    whether it is transparent.
-    """
-    global _palette_type
-    if _palette_type is None:
-        from displayio import Palette
-
-        sample = Palette(2)
-        sample[1] = 0x123456
-        sample.make_transparent(1)
-        entries = _word(id(sample) + 4)
-        is_known = _word(id(sample) + 8) == 2 and not entries & 3 and 0 < entries - _SRAM < _sram_bytes - 32
-        is_known = is_known and (_word(entries + 16), _word(entries + 12), _word(entries + 28)) == (0x123456, 0, 65536)
-        _palette_type = is_known and Palette
-    return _word(id(palette) + 4) if type(palette) is _palette_type else 0
 
 
 def copy_bytes(target: memoryview, first: int, source: "bytes | bytearray | memoryview", count: int) -> None:
@@ -108,16 +89,16 @@ try:
 except ValueError:
     raise ImportError(_UNKNOWN)
 _list: "list[object]" = [array]
-_check_arrays_and_lists()
-_list_item = _sram_words(id(_list))[3] - _SRAM
+_list_item = _checked_items(_list, None, id(array)) - _SRAM
+_checked_items(bytearray((1, 2, 3, 4)), 1, 0x04030201)
 _window_object = array("I", (id(array), ord("I"), 1, 0))
-_window = _object_at(_sram_words(id(_window_object))[3])  # an array of one word, which can be moved to any address
-_palette_type: object = None
+# An array of one word, which can be moved to any address.
+_window = _object_at(_checked_items(_window_object, ord("I"), id(array)))
 
 # py/obj.h: a built-in function of one argument is its type and the address of its code, which is odd on ARM.
 # The integer 0, which the entry code returns, is stored as 1.
-if not (_word(id(len)) == id(type(len)) and _word(id(len) + 4) & 1 and id(0) == 1):
+if not (word_at(id(len)) == id(type(len)) and word_at(id(len) + 4) & 1 and id(0) == 1):
     raise ImportError(_UNKNOWN)
-_entry = bytearray(KERNELS["circuitpython_entry"][1])
-call = blank_object(type(len), address(_entry) + 1)
-del KERNELS  # so that the board can forget the kernels that it does not use
+_entry = bytearray(KERNELS["circuitpython_entry"])
+call = new_object(type(len), address(_entry) + 1)
+del KERNELS, _check_allowed, _checked_items  # so that the board can forget them

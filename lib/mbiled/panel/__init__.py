@@ -2,13 +2,13 @@
 
 import sys
 
-from mbiled import checks, kernels, memory
+from mbiled import kernels, memory
 from mbiled.panel.painter import Painter
 
-if sys.implementation.name != "micropython":
-    from mbiled.panel.setter import Setter
-else:
-    from mbiled.panel.setter_native import Setter  # type: ignore[assignment]
+if sys.implementation.name != "circuitpython":
+    from mbiled.chain import assign
+if sys.implementation.name == "micropython":
+    from mbiled.panel import setter_native
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
     from mbiled.chain import Chain
     from mbiled.chain.plan import PanelPlan
-    from mbiled.panel.bitmaps import Bitmap, BitmapReader, Palette
+    from mbiled.panel.bitmaps import Bitmap, Palette
+    from mbiled.panel.inputs import Inputs
 
     Colour = int | Sequence[float]
     Key = int | tuple[int, int] | slice
@@ -26,33 +27,31 @@ if TYPE_CHECKING:
     MakeTables = Callable[[], Tables]
 
 
-_FIXED_NAMES = (
-    "width height order n bpp byteorder correction colours_by unused channels serpentine rotation mirror_x mirror_y "
-    "stack stack_serpentine stack_upwards tile tile_serpentine interleave block_width block_order block_backwards "
-    "grid map"
-)
-
-
-class Panel(Setter):
+class Panel:
     """A width x height picture of 8-bit pixels. Nothing reaches the LEDs before `show()`, unless `auto_write` is on.
 
     Its keywords are in start/panel.py and start/layout.py. Wiring and layout fold into one table, so neither costs
     anything per frame.
     """
 
-    fixed_names = ""
-    __setattr__ = checks.assign
+    width: int
+    height: int
+    order: str
+    n: int
+    bpp: int
+    byteorder: str
+
+    if sys.implementation.name != "circuitpython":
+        fixed_names = ""
+        __setattr__ = assign
 
     def __init__(self, chain: "Chain", width: int, height: int = 1, **keywords: "Any") -> None:
         from mbiled.start import Starting
 
-        if not hasattr(chain, "require_running"):
-            raise checks.refusal("chain", chain, "a chain such as MBI5042(...)", TypeError)
-        chain.require_running()
         with Starting():
-            from mbiled.start.panel import PanelPlanner
+            from mbiled.start.panel import PanelPlanner, plan_of
 
-            planner = PanelPlanner(chain.plan, width, height, **keywords)
+            planner = PanelPlanner(plan_of(chain), width, height, **keywords)
             self._start(chain, planner.plan, planner.tables)
 
     @classmethod
@@ -68,26 +67,50 @@ class Panel(Setter):
         return self.n
 
     def __iter__(self) -> "Iterator[object]":
-        return (self[index] for index in range(self.n))
+        return map(self.__getitem__, range(self.n))
 
     def __getitem__(self, key: "Key") -> "tuple[int, ...] | list[object]":
         if isinstance(key, slice):
-            return [self[index] for index in range(self.n)[key]]
+            return list(map(self.__getitem__, range(self.n)[key]))
         at = self._index(key) * self.bpp
         return tuple(self.pixels[at : at + self.bpp])
+
+    if sys.implementation.name == "micropython":
+        __setitem__ = setter_native.set_item
+    else:
+
+        def __setitem__(self, key: "Any", value: "Any") -> None:  # type: ignore[misc]
+            """The common cases are written out, because a call costs a board as much as all the rest."""
+            try:
+                if type(key) is int:
+                    index = key
+                else:
+                    x, y = key
+                    index = y * self.width + x if 0 <= x < self.width else -1
+                if type(value) is int:
+                    red, green, blue = value >> 16, value >> 8 & 255, value & 255
+                else:
+                    red, green, blue = value
+                plain = index < self.rgb_pixels and not (red | green | blue | index >> 16) >> 8
+            except (TypeError, ValueError):
+                plain = False
+            if plain:
+                pixels, at = self.pixels, 3 * index
+                pixels[at] = red
+                pixels[at + 1] = green
+                pixels[at + 2] = blue
+            else:
+                self.set_any(key, value)
+            if self.auto_write:
+                self.show()
 
     def set_any(self, key: "Key", value: "Colour | Iterable[Colour]") -> None:
         """`panel[key] = value`, in every form and with every check."""
         if isinstance(key, slice):
-            from mbiled.panel.slices import colours
-
-            indices = range(self.n)[key]
-            pixels = [self._parse(colour) for colour in colours(value, len(indices), self.bpp)]
-            for index, pixel in zip(indices, pixels):
-                self.pixels[index * self.bpp : (index + 1) * self.bpp] = pixel
+            self._other_inputs().set_slice(key, value, self._parse)
         else:
-            index, pixel = self._index(key), self._parse(value)
-            self.pixels[index * self.bpp : (index + 1) * self.bpp] = pixel
+            at = self._index(key) * self.bpp
+            self.pixels[at : at + self.bpp] = self._parse(value)
 
     def __enter__(self) -> "Panel":
         return self
@@ -118,7 +141,7 @@ class Panel(Setter):
         if where is None and (type(data) is bytes or type(data) is bytearray) and len(data) == len(self.pixels):
             self._copy(self.pixels, 0, data, len(data))
         else:
-            self._blit_other(data, where, swapped)
+            self._other_inputs().blit(data, where, swapped)
         if self.auto_write:
             self.show()
 
@@ -144,10 +167,11 @@ class Panel(Setter):
 
     @brightness.setter
     def brightness(self, brightness: float) -> None:
-        # Steps of 0.05 overshoot by a hair, but 2 or more was meant as a percentage or a byte.
-        if isinstance(brightness, (int, float)) and not 0 <= brightness <= 1 and brightness < 2:
-            brightness = 1.0 if brightness > 1 else 0.0
-        self._brightness = checks.number("brightness", brightness, 0, 1)
+        if not (type(brightness) in (float, int) and 0 <= brightness <= 1):
+            from mbiled.panel import colour
+
+            brightness = colour.check_brightness(brightness)
+        self._brightness = brightness
         self._colour_changed()
 
     @property
@@ -180,10 +204,7 @@ class Panel(Setter):
 
     @max_ma.setter
     def max_ma(self, max_ma: float | None) -> None:
-        if max_ma is None:
-            self._frames.limit = None
-        else:
-            self._set_limit(max_ma)
+        self._set_limit(max_ma)
         if self.auto_write:
             self.show()
 
@@ -199,21 +220,26 @@ class Panel(Setter):
         """Whether `max_ma` dimmed the frame on show."""
         return self._frames.limited
 
-    def how_to_change(self, name: str) -> str:
-        return f"a Panel's size, wiring and layout are fixed; make a new one, or change {name} in panel.json"
-
     def _start(self, chain: "Chain", plan: "PanelPlan", make_tables: "MakeTables") -> None:
-        from mbiled.start import make_room
+        from mbiled.start import PANEL_SETTINGS, fix, make_room
 
         self._frames = frames = chain.require_running()
-        self.chain, self.width, self.height, self.order = chain, plan.width, plan.height, plan.order
-        self.auto_write, self.ram_bytes = plan.auto_write, plan.ram_bytes
-        self.n, self.bpp = plan.width * plan.height, max(3, len(plan.order))  # as NeoPixel has them
-        self.byteorder = plan.order if len(plan.order) > 1 else "RGB"
-        self.rgb_pixels = self.n if self.bpp == 3 else 0
+        self.chain, self.auto_write, self.ram_bytes = chain, plan.auto_write, plan.ram_bytes
+        fix(
+            self,
+            Panel,
+            PANEL_SETTINGS,
+            width=plan.width,
+            height=plan.height,
+            order=plan.order,
+            n=plan.width * plan.height,  # these three are as NeoPixel has them
+            bpp=max(3, len(plan.order)),
+            byteorder=plan.order if len(plan.order) > 1 else "RGB",
+        )
+        self.rgb_pixels = self.n if self.bpp == 3 else 0  # those that `__setitem__` can write by itself
         self._gamma, self._brightness, self._balance = plan.gamma, plan.brightness, plan.white_balance
         self._copy = kernels.copy_bytes
-        self._bitmaps: BitmapReader | None = None
+        self._inputs: Inputs | None = None
         make_room()
         try:
             if frames.painted_by is not None:  # an earlier Panel may have lit outputs that this one does not reach
@@ -229,17 +255,14 @@ class Panel(Setter):
         self.pixels = self.painter.view
         if plan.max_ma is not None:
             self._set_limit(plan.max_ma)
-        checks.fix(self, _FIXED_NAMES)
 
-    def _set_limit(self, max_ma: float) -> None:
-        """It holds from now on, for the frame on show too."""
-        from mbiled.panel.power import Meter
+    def _set_limit(self, max_ma: float | None) -> None:
+        if max_ma is None:
+            self._frames.limit = None
+        else:
+            from mbiled.panel.power import set_limit
 
-        frames = self.chain.require_running()
-        frames.limit = Meter(frames, max_ma)
-        if frames.pending_config:
-            frames.resume()
-        frames.dim_to_limit(frames.config)
+            set_limit(self.chain.require_running(), max_ma)
 
     def _colour_changed(self) -> None:
         self.chain.require_running()
@@ -247,55 +270,34 @@ class Panel(Setter):
         if self.auto_write:
             self.show()
 
-    def _blit_other(self, data: "bytes | bytearray | memoryview | Bitmap", where: object, swapped: bool) -> None:
-        if type(data) is bytes or type(data) is bytearray or isinstance(data, memoryview):
-            self._blit_bytes(data, where)
-        elif isinstance(data, (bytes, bytearray)):  # a subclass may have its own idea of its length
-            self._blit_bytes(memoryview(data), where)
-        else:
-            if not self._bitmaps:
-                from mbiled.panel.bitmaps import BitmapReader
-                from mbiled.panel.rows import Rows
+    def _other_inputs(self) -> "Inputs":
+        if not self._inputs:
+            from mbiled.panel.inputs import Inputs
 
-                self._bitmaps = BitmapReader(Rows(self.painter, self.width, self.height))
-            self._bitmaps.read(data, where, swapped)
-
-    def _blit_bytes(self, data: "bytes | bytearray | memoryview", first_pixel: object) -> None:
-        size = len(data)
-        if first_pixel is None:
-            if size == len(self.pixels):
-                return self._copy(self.pixels, 0, data, size)
-            if size != 3 * self.n:
-                raise ValueError(f"the picture has {size} bytes; {self.width} x {self.height} x 3 is {3 * self.n}")
-        if size % 3 or size > 3 * self.n:
-            raise ValueError(f"the pixels have {size} bytes; it must be 3 for each, and at most {3 * self.n}")
-        first = checks.whole("the first pixel", first_pixel or 0, 0, self.n - size // 3)
-        self.painter.put_rgb(first, data, size // 3)
+            self._inputs = Inputs(self.painter, self.width, self.height)
+        return self._inputs
 
     def _index(self, key: object) -> int:
         if isinstance(key, int):
             if -self.n <= key < self.n:
                 return key % self.n
-            raise checks.refusal("the pixel", key, f"from 0 to {self.n - 1}", IndexError)
-        if not (isinstance(key, tuple) and len(key) == 2 and isinstance(key[0], int) and isinstance(key[1], int)):
-            raise checks.refusal("the pixel", key, "a whole number, a slice, or x, y", TypeError)
-        x, y = key
-        if -self.width <= x < self.width and -self.height <= y < self.height:
-            return y % self.height * self.width + x % self.width
-        raise checks.refusal("the pixel", key, f"from (0, 0) to ({self.width - 1}, {self.height - 1})", IndexError)
+        elif isinstance(key, tuple) and len(key) == 2 and isinstance(key[0], int) and isinstance(key[1], int):
+            x, y = key
+            if -self.width <= x < self.width and -self.height <= y < self.height:
+                return y % self.height * self.width + x % self.width
+        raise self._other_inputs().wrong_key(key)
 
-    def _parse(self, value: object) -> bytes:
-        kind: type[Exception] = ValueError
-        if isinstance(value, int):
-            parts = [value >> 16, value >> 8 & 255, value & 255]
-        elif isinstance(value, (tuple, list, bytes, bytearray)) and all(isinstance(x, (int, float)) for x in value):
-            parts = [int(part) if 0 <= part < 256 else -1 for part in value]  # animation libraries pass fractions
-        else:
-            parts, kind = [], TypeError
-        if not 3 <= len(parts) <= self.bpp or min(parts) < 0 or max(parts) > 255:
-            accepted = "0xRRGGBB, or (r, g, b) with each from 0 to 255; on RGBW pixels also (r, g, b, w)"
-            raise checks.refusal("the colour", value, accepted, kind)
-        return bytes(parts + [0] * (self.bpp - len(parts)))
+    def _parse(self, value: object) -> bytearray:
+        pixel = bytearray(self.bpp)
+        parts = (value >> 16, value >> 8 & 255, value & 255) if isinstance(value, int) else value
+        if isinstance(parts, (tuple, list, bytes, bytearray)) and 3 <= len(parts) <= self.bpp:
+            for at, part in enumerate(parts):
+                if not (isinstance(part, (int, float)) and 0 <= part < 256):
+                    break
+                pixel[at] = int(part)  # animation libraries pass fractions
+            else:
+                return pixel
+        raise self._other_inputs().wrong_colour(value)
 
 
 if sys.implementation.name == "cpython":  # for help() and inspect.signature

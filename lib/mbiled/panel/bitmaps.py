@@ -1,5 +1,7 @@
 """Takes a picture from a displayio.Bitmap, as gifio and adafruit_imageload make them."""
 
+import sys
+
 from mbiled import checks, kernels, memory
 from mbiled.panel.rows import Rows
 
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
 # A ColorConverter does not tell its colour space, so it is asked to convert these. No two spaces agree on them.
 _PROBES = (0xF800, 0x07E0, 0x001F, 0x1234)
 _SWAPPED_PROBES = (0x00F8, 0xE007, 0x1F00, 0x3412)
+
+_palette_type: object = None  # displayio.Palette, once its layout is confirmed; False if that fails
 
 
 class BitmapReader:
@@ -97,9 +101,7 @@ class BitmapReader:
             self._jobs.clear()
             self._colours = memory.zeros("I", count)
         colours = self._colours
-        entries = (
-            kernels.NATIVE and hasattr(kernels.loader, "palette_entries") and kernels.loader.palette_entries(palette)
-        )
+        entries = palette_entries(palette)
         if not entries:
             for index in range(count):
                 colours[index] = 0 if palette.is_transparent(index) else palette[index]
@@ -121,6 +123,29 @@ class BitmapReader:
 
     def _row_bytes(self, bits: int) -> int:
         return (self._rows.width * bits + 31) // 32 * 4
+
+
+def palette_entries(palette: object) -> int:
+    """The address of a displayio.Palette's entries, or 0 if `kernels.read_palette` cannot read them.
+
+    shared-module/displayio/Palette.h: type, entries, count. An entry has 16 bytes: 0xRRGGBB first, and in byte 14
+    whether it is transparent. A sample confirms that first.
+    """
+    global _palette_type
+    if sys.implementation.name != "circuitpython" or not kernels.NATIVE:
+        return 0
+    word_at = kernels.loader.word_at
+    if _palette_type is None:
+        from displayio import Palette
+
+        sample = Palette(2)
+        sample[1] = 0x123456
+        sample.make_transparent(1)
+        entries = word_at(id(sample) + 4)
+        is_known = word_at(id(sample) + 8) == 2 and not entries & 3 and kernels.loader.is_in_sram(entries, 32)
+        is_known = is_known and [word_at(entries + at) for at in (16, 12, 28)] == [0x123456, 0, 65536]
+        _palette_type = is_known and Palette
+    return word_at(id(palette) + 4) if type(palette) is _palette_type else 0
 
 
 def _values_of(bitmap: "Any", size_bytes: int) -> memoryview | None:

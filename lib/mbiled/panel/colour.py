@@ -1,6 +1,4 @@
-"""Checks the colour settings, and works out the curve from an 8-bit value to light."""
-
-from array import array
+"""Checks the colour settings."""
 
 from mbiled import checks
 
@@ -10,6 +8,13 @@ if TYPE_CHECKING:
 
 CIE = "cie1931"
 _FULL_FACTOR = 65535
+
+
+def check_brightness(brightness: object) -> float:
+    """For an assigned one. Steps of 0.05 overshoot by a hair, but 2 or more was meant as a percentage or a byte."""
+    if isinstance(brightness, (int, float)) and not 0 <= brightness <= 1 and brightness < 2:
+        brightness = 1.0 if brightness > 1 else 0.0
+    return checks.number("brightness", brightness, 0, 1)
 
 
 def check_gamma(gamma: object) -> "float | str":
@@ -38,14 +43,3 @@ def correction_factors(correction: object, pixels: int, colours: int) -> "Iterat
             entry = (entry,) * colours
         for factor in checks.sequence(name, entry, colours, colours, ("order",)):
             yield int(checks.number(name, factor, 0, 1) * _FULL_FACTOR + 0.5)
-
-
-def curve(gamma: "float | str") -> "array[int]":
-    """The light of each value with 30 fraction bits, from which `kernels.scale_curve` makes the tables."""
-    if isinstance(gamma, str):
-        return array("I", (int(_cie_light(value * 100 / 255) * 1073741824.0 + 0.5) for value in range(256)))
-    return array("I", (int((value / 255) ** gamma * 1073741824.0 + 0.5) for value in range(256)))
-
-
-def _cie_light(lightness: float) -> float:
-    return lightness * 27 / 24389 if lightness <= 8 else ((lightness + 16) / 116) ** 3

@@ -11,6 +11,20 @@ if TYPE_CHECKING:
     from mbiled.kernels.portable import Job
 
 
+def light_curve(gamma: "float | str") -> "array[int]":
+    """The light of each 8-bit value with 30 fraction bits, from which `kernels.scale_curve` makes the tables."""
+    curve, is_cie = memory.zeros("I", 256), isinstance(gamma, str)
+    for value in range(256):
+        if not is_cie:
+            light = (value / 255) ** gamma  # type: ignore[operator]
+        elif value > 20:  # CIE 1931, with its lightness from 0 to 100. Up to 8 it is a straight line
+            light = ((value * 100 / 255 + 16) / 116) ** 3
+        else:
+            light = value * 100 / 255 * 27 / 24389
+        curve[value] = int(light * 1073741824.0 + 0.5)
+    return curve
+
+
 class Painter:
     """`pixels` ends with an extra black one, which is the source of every output that has no pixel.
 
@@ -43,7 +57,6 @@ class Painter:
         if colours == 1:
             self._values = bytearray(len(pixels) // 3)
             self._brightest = kernels.brightest(values=self._values, rgb=pixels, count=len(self._values))
-        self._widen = kernels.widen(pixels=pixels) if colours == 4 else None
         self._gamma: float | str | None = None
         self._curve: array[int]
         self._table_count = 0
@@ -69,15 +82,6 @@ class Painter:
         self._brightness, self._balance = brightness, balance
         self._fill_tables()
 
-    def put_rgb(self, first: int, rgb: "bytes | bytearray | memoryview", count: int) -> None:
-        """Copy `count` pixels of 3 bytes into the picture, from pixel `first` on."""
-        depth = 4 if self._widen else 3
-        if not 0 <= first <= first + count < len(self.pixels) // depth:
-            raise ValueError("the pixels do not fit in the picture")
-        kernels.copy_bytes(self.view, depth * (first + count) - 3 * count, rgb, 3 * count)
-        if self._widen:
-            self._widen(first, count)
-
     def _fill_tables(self) -> None:
         """The chain's own levels know no dimming. So once they are in use, a Panel's levels carry all of it."""
         frames, brightness = self._frames, self._brightness
@@ -91,12 +95,7 @@ class Painter:
 
     def _make_jobs(self, gamma: "float | str", table_count: int) -> None:
         """There is one table for all colours, unless a white balance needs one for each."""
-        if gamma != self._gamma:
-            from mbiled.panel import colour
-
-            curve = colour.curve(gamma)
-        else:
-            curve = self._curve
+        curve = self._curve if gamma == self._gamma else light_curve(gamma)
         wide, shared = bool(self._factors), self._shared_arguments(table_count)
         tables = memory.zeros("I" if wide else "H", 256 * table_count)
         mixed = self._colours if table_count > 1 and self.strips[-1][1] + 1 == len(self.strips) else 0

@@ -10,13 +10,13 @@ import microcontroller
 from supervisor import ticks_ms
 
 from mbiled.memory import ITEM_BYTES, zeros
-from mbiled.ports.machine import NO_DMA_CHANNEL, Machine
+from mbiled.ports import NO_DMA_CHANNEL, Machine
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from mbiled.ports.machine import Buffer
+    from mbiled.ports import Buffer, OutputPin
 
 # rp2pio knows a loaded program by its buffer's address, so each is made once and kept for ever.
 programs: "dict[bytes, array[int]]" = {}
@@ -53,17 +53,10 @@ def frequency_hz(divider: int) -> int:
     return -(-system_hz() // divider)  # rounded down, rp2pio would make a fractional divider of it
 
 
-class Output:
-    def __init__(self, number: int) -> None:
-        import digitalio
+def output(number: int) -> "OutputPin":
+    import digitalio
 
-        self._pin = digitalio.DigitalInOut(pin_object(number))
-
-    def set(self, level: bool) -> None:
-        self._pin.switch_to_output(value=level)
-
-    def release(self) -> None:
-        self._pin.deinit()  # the pin floats from here on
+    return digitalio.DigitalInOut(pin_object(number))  # after its deinit(), the pin floats
 
 
 class BackgroundMachine(Machine):
@@ -136,6 +129,6 @@ class BackgroundMachine(Machine):
     def _ticks_ms(self) -> int:
         return ticks_ms()
 
-    def release(self) -> None:
+    def deinit(self) -> None:
         if hasattr(self, "sm"):
             self.sm.deinit()  # the pins float from here on

@@ -1,24 +1,24 @@
 """The MicroPython port: rp2.StateMachine fed by rp2.DMA. start/micropython.py sets them up."""
 
+import io
+import os
 import sys
 from array import array
 from time import sleep_us, ticks_ms  # type: ignore[attr-defined]
 
+import micropython
 import rp2
 from machine import Pin, freq, mem32
 from uctypes import addressof
 
 from mbiled.memory import ITEM_BYTES
-from mbiled.ports.machine import Machine
-from mbiled.ports.soft_reset import at_shutdown
+from mbiled.ports import Machine
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
-    from mbiled.ports.machine import Buffer
-
-__all__ = ("Output", "at_shutdown", "delay_us", "gpio_number", "system_hz")
+    from mbiled.ports import Buffer
 
 delay_us = sleep_us
 system_hz = freq
@@ -44,15 +44,56 @@ def _radio_gpios() -> tuple[int, ...]:
     return (24,) if "IoT RedBoard" in sys.implementation._machine else (23, 24, 25, 29)
 
 
-class Output:
+class _ConsoleListener(io.IOBase):
+    """Runs a callback just before a soft reset, which would stop the state machines and leave a scanned row lit.
+
+    The RP2 port has no atexit, but it announces the reset on the console first, and os.dupterm can listen to that.
+    This is viper code, because Ctrl-C is raised inside bytecode, and os.dupterm would swallow it and drop the listener.
+    """
+
+    callback: "Callable[[], None] | None" = None
+
+    def __bool__(self) -> bool:
+        return False  # WebREPL refuses every client while the slot holds something true
+
+    @micropython.viper
+    def write(self, text: object) -> int:
+        if text == b"MPY: soft reboot" and self.callback:
+            self.callback()
+        return int(len(text))  # type: ignore[arg-type]  # noqa: RUF046  (a viper cast)
+
+    @micropython.viper
+    def readinto(self, buffer: object) -> object:
+        return None  # no input
+
+    @micropython.viper
+    def ioctl(self, request: object, argument: object) -> int:
+        return 0
+
+
+_listener = _ConsoleListener()
+
+
+def at_shutdown(callback: "Callable[[], None] | None") -> None:
+    """There is one os.dupterm slot. If WebREPL or a UART console has it, it keeps it and there is no callback."""
+    _listener.callback = callback
+    owner = os.dupterm(_listener if callback else None)  # type: ignore[attr-defined]
+    if owner is not None and owner is not _listener:
+        os.dupterm(owner)  # type: ignore[attr-defined]
+
+
+class _Output:
     def __init__(self, number: int) -> None:
         self._number = number
 
-    def set(self, level: bool) -> None:
-        Pin(self._number, Pin.OUT, value=level)
+    def switch_to_output(self, value: bool) -> None:
+        Pin(self._number, Pin.OUT, value=value)
 
-    def release(self) -> None:
+    def deinit(self) -> None:
         """The pin keeps its level."""
+
+
+output = _Output
 
 
 def abort(channels: "list[rp2.DMA]") -> None:
@@ -157,7 +198,7 @@ class DmaMachine(Machine):
     def _ticks_ms(self) -> int:
         return ticks_ms()
 
-    def release(self) -> None:
+    def deinit(self) -> None:
         if self.idle_levels:
             for number, level in self.idle_levels:
                 Pin(number, Pin.OUT, value=level)

@@ -3,7 +3,8 @@
 from mbiled import checks
 from mbiled.chain import segments
 from mbiled.chain.plan import MAX_CHIPS, Chip, Commands, Config, Grey, Memory, Plan, Shape, Timing, WireOrder
-from mbiled.chips.register import Register
+from mbiled.chips.config import Register, field_names
+from mbiled.datasheet import datasheet_of
 from mbiled.memory import ITEM_BYTES
 from mbiled.start import clocks, pins
 
@@ -54,7 +55,7 @@ class Basics:
         row_active_low: bool = False,
         blanking_us: float = 2,
     ) -> None:
-        self.datasheet = datasheet = driver.for_variant(variant)
+        self.datasheet = datasheet = datasheet_of(driver, variant)
         self.chips = checks.whole("chips", chips, 1, MAX_CHIPS)
         supplies = sorted(datasheet.CLOCK_LIMITS)
         self.vdd = supplies[0] if vdd is None else checks.choice("vdd", vdd, supplies)
@@ -85,7 +86,8 @@ class Basics:
         self.clock_name = control_pins[0][0]
 
         rext_ohms = _checked_rext(rext_ohms, datasheet.FAMILY == "packet")
-        self.chip = Chip(driver.__name__, variant, self.vdd, rext_ohms, bool(datasheet.UNITY_GAIN_MV))
+        config_fields = " ".join(field_names(datasheet))
+        self.chip = Chip(driver.__name__, variant, self.vdd, rext_ohms, bool(datasheet.UNITY_GAIN_MV), config_fields)
         self.register = Register(datasheet, self.chip)
         self.whose_limit = f"{self.chips} x {self.chip.name} at vdd={self.vdd}"  # for messages
 

@@ -5,14 +5,14 @@ from array import array
 
 import rp2pio
 from mbiled.ports.circuitpython import BackgroundMachine, frequency_hz, pin_object, programs
-from mbiled.ports.machine import NO_PROGRAM_MEMORY, NO_STATE_MACHINE
+from mbiled.start import NO_PROGRAM_MEMORY, NO_STATE_MACHINE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from mbiled.chain.plan import Setup
-    from mbiled.ports.machine import Claim, Machine
+    from mbiled.ports import Claim, Machine
 
 # Through 10.2, a state machine's first background write also clears the DMA interrupts that others are waiting for.
 FIRST_WRITE_STALLS_OTHERS = True
@@ -32,16 +32,16 @@ def start(claimed: "list[Claim]", setups: "Sequence[Setup]", prelude: "array[int
     machines = _claim_all(claimed, setups, prelude)
     while len(machines) < len(setups):
         for machine in machines:
-            machine.release()
+            machine.deinit()
         if not (machines and fillers.add()):
-            fillers.release()
+            fillers.deinit()
             # rp2pio has one message for both shortages. The smallest programs tell them apart.
             if not all(fillers.add() for _ in setups):
                 raise RuntimeError(NO_STATE_MACHINE + " (or all of PIO program memory is full)")
             or_else = " (or no PIO block has two free state machines)" if setups[1:] else ""
             raise RuntimeError(NO_PROGRAM_MEMORY + or_else)
         machines = _claim_all(claimed, setups, prelude)
-    fillers.release()
+    fillers.deinit()
     claimed.remove(fillers)  # or it would keep this module in RAM
     return machines
 
@@ -122,6 +122,6 @@ class _Fillers:
             return False
         return True
 
-    def release(self) -> None:
+    def deinit(self) -> None:
         while self._taken:
             self._taken.pop()[0].deinit()

@@ -3,7 +3,8 @@
 from mbiled import checks
 from mbiled.chain.plan import Plan
 from mbiled.chips import config
-from mbiled.chips.register import field_names
+from mbiled.chips.config import field_names
+from mbiled.datasheet import datasheet_of
 from mbiled.start import basics
 
 TYPE_CHECKING = False
@@ -31,6 +32,7 @@ def family_of(driver: "type[Datasheet]") -> "Family":
 
 def keys_of(driver: "type[Datasheet]") -> dict[str, tuple[str, ...]]:
     """A chip's keyword arguments, by their section of panel.json. "" is the top level."""
+    driver = datasheet_of(driver)
     family = family_of(driver)
     keys = dict(family.KEYS)
     keys[""] = ("vdd", "rext_ohms") + keys.get("", ()) + (("precharge",) if driver.PRECHARGE_WORDS else ())
@@ -40,8 +42,8 @@ def keys_of(driver: "type[Datasheet]") -> dict[str, tuple[str, ...]]:
     if driver.VARIANTS:
         name, datasheets = driver.VARIANTS
         keys[""] += (name,)
-        for datasheet in datasheets.values():
-            fields += tuple(key for key in field_names(datasheet or driver) if key not in fields)
+        for value in datasheets:
+            fields += tuple(key for key in field_names(datasheet_of(driver, ((name, value),))) if key not in fields)
     if fields:
         keys["config"] = fields
     return keys
@@ -52,11 +54,11 @@ def needed_pins(keys: dict[str, tuple[str, ...]]) -> tuple[str, ...]:
 
 
 def make_plan(driver: "type[Datasheet]", chips: object, unnamed: tuple[object, ...], given: "dict[str, Any]") -> Plan:
-    family, keys = family_of(driver), keys_of(driver)
+    family, keys, variants = family_of(driver), keys_of(driver), datasheet_of(driver).VARIANTS
     _check_names(driver.__name__, keys, unnamed, given)
     variant: tuple[tuple[str, object], ...] = ()
-    if driver.VARIANTS and driver.VARIANTS[0] in given:
-        name, datasheets = driver.VARIANTS
+    if variants and variants[0] in given:
+        name, datasheets = variants
         variant = ((name, checks.choice(name, given.pop(name), sorted(datasheets, key=str))),)
     control_pins = [(name, given.pop(name)) for name in family.CONTROL_PINS]
     shared = {name: given.pop(name) for name in basics.KEYS if name in given}

@@ -4,11 +4,11 @@ import sys
 from array import array
 
 from mbiled import memory
-from mbiled.chain import commands, segments
+from mbiled.chain import release_all, running, segments, watchers
 from mbiled.chain.frames import Frames
 from mbiled.chain.plan import Setup
 from mbiled.ports import port
-from mbiled.start import collect_before_import, make_room
+from mbiled.start import CHAIN_SETTINGS, collect_before_import, fix, make_room
 
 if sys.implementation.name == "micropython":
     from mbiled.start import micropython as runtime
@@ -17,11 +17,12 @@ else:
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
+    from collections.abc import Sequence
+    from typing import Any
 
     from mbiled.chain import Chain
     from mbiled.chain.plan import Pins, Plan
-    from mbiled.ports.machine import Claim, Machine
+    from mbiled.ports import Machine
 
 _HANDSHAKE_FLAGS = (4, 5, 6, 7)  # the PIO IRQ flags that cannot interrupt the CPU
 _POWER_UP_US = 50_000  # no datasheet gives a figure; this covers a slow load switch and its capacitors
@@ -30,20 +31,37 @@ _POWER_UP_US = 50_000  # no datasheet gives a figure; this covers a slow load sw
 _IRQ_CLEAR = 0xC040
 _OPERAND = 0x1F
 
-# Settings and figures that a program might assign in the hope of changing them.
-_FIXED_NAMES = (
-    "chips lanes rows outputs bits max_level vdd rext_ohms measured_ma refresh_hz cycle_hz frame_hz duty sync "
-    "ram_bytes min_refresh_hz blanking_us subperiods subframes row_select row_active_low gain current_ma "
-    "brightness gamma max_ma"
-)
+
+def start_chain(chain: "Chain", buffers: "Sequence[array[int]]") -> None:
+    """`buffers` are those of its plan, if they have been made already."""
+    plan = chain.plan
+    _fix_settings(chain)
+    _make_way(plan.pins)
+    chain.frames = frames = _allocate(plan, buffers)
+    frames.write_config = chain.write_config
+    try:
+        running.append(chain)  # before any claim, so that release_all() finds whatever Ctrl-C leaves
+        port.at_shutdown(release_all)
+        for watcher in watchers:
+            watcher(chain)
+        _hold_pins(frames)
+        _start(frames)
+        frames.is_running = True
+    except BaseException:
+        chain.deinit()
+        raise
 
 
-def fixed_names(plan: "Plan", config_fields: "Iterable[str]") -> str:
+def _fix_settings(chain: "Any") -> None:
+    plan = chain.plan
+    if isinstance(getattr(type(chain), "max_level", None), int):  # the datasheet's figures would hide the plan's
+        chain.bits, chain.max_level = plan.grey.bits, plan.grey.max_level
     clocks = [name + "_hz" for name, _ in plan.timing.clocks_hz]
-    return " ".join([_FIXED_NAMES] + clocks + list({name for _, name in plan.pins.names}) + list(config_fields))
+    pins = list({name for _, name in plan.pins.names})
+    fix(chain, type(chain), " ".join([CHAIN_SETTINGS, plan.chip.config_fields] + clocks + pins))
 
 
-def make_way(pins: "Pins", running: "list[Chain]") -> None:
+def _make_way(pins: "Pins") -> None:
     """A new chain replaces one on the very same pins, so that a constructor can be run again at the REPL."""
     for chain in list(running):
         if set(chain.pins) == set(dict(pins.names)):
@@ -57,8 +75,7 @@ def make_way(pins: "Pins", running: "list[Chain]") -> None:
                     raise ValueError(f"{ours[number]} {how} GP{number}, which is {other}; {remedy}")
 
 
-def allocate(plan: "Plan", buffers: "Sequence[array[int]]") -> Frames:
-    """`buffers` are those of the plan, if they have been made already."""
+def _allocate(plan: "Plan", buffers: "Sequence[array[int]]") -> Frames:
     kind = Frames
     collect_before_import()
     if plan.timing.self_scans and plan.data_sm.loops:
@@ -79,12 +96,12 @@ def allocate(plan: "Plan", buffers: "Sequence[array[int]]") -> Frames:
         kind = DitheredFrames
     make_room()
     try:
-        return _allocate(plan, kind, buffers or [memory.zeros(*each) for each in plan.memory.buffers])
+        return _make_frames(plan, kind, buffers or [memory.zeros(*each) for each in plan.memory.buffers])
     except MemoryError:
         raise memory.shortage(f"a chain of {plan.shape.channels} channels", plan.memory.ram_bytes, plan.memory.remedy)
 
 
-def _allocate(plan: "Plan", kind: "type[Frames]", buffers: "Sequence[array[int]]") -> Frames:
+def _make_frames(plan: "Plan", kind: "type[Frames]", buffers: "Sequence[array[int]]") -> Frames:
     order, typecode = plan.order, plan.data_sm.typecode
     last = 0 if plan.timing.self_scans else 1
     storage = buffers[0], buffers[last]
@@ -103,42 +120,43 @@ def _allocate(plan: "Plan", kind: "type[Frames]", buffers: "Sequence[array[int]]
     return frames
 
 
-def hold_pins(pins: "Pins", claimed: "list[Claim]") -> "port.Output | None":
-    """Set the pins that no state machine drives. Return the enable pin, which is still off."""
-    output = None
+def _hold_pins(frames: Frames) -> None:
+    """Set the pins that no state machine drives. The enable pin, which comes last, stays off for now."""
+    pins = frames.plan.pins
     for numbers, level in ((pins.hold_high, True), (pins.hold_low, False), (pins.enable, pins.enable_active_low)):
         for number in numbers:
-            claimed.append(output := port.Output(number))
-            output.set(level)
-    return output if pins.enable else None
+            frames.claimed.append(output := port.output(number))
+            output.switch_to_output(value=level)
+    if pins.enable:
+        frames.enable_output = output
 
 
-def start(frames: Frames, claimed: "list[Claim]", enable: "port.Output | None", running: "list[Chain]") -> None:
+def _start(frames: Frames) -> None:
     others = [chain.frames for chain in running if chain.running]
     paused = others if runtime.FIRST_WRITE_STALLS_OTHERS else []
     try:
         for other in paused:
             other.pause()
-        _start_machines(frames, claimed, [other.handshake_flag for other in others])
+        _start_machines(frames, [other.handshake_flag for other in others])
         _initialise_chips(frames)
     finally:
         for other in paused:
             other.resume()
-    if enable:
+    if frames.enable_output:
         # If this pin switches only the LEDs, the chips are dark by now. If it powers the chips too, they missed it all.
         frames.stop()
-        enable.set(not frames.plan.pins.enable_active_low)
+        frames.enable_output.switch_to_output(value=not frames.plan.pins.enable_active_low)
         port.delay_us(_POWER_UP_US)
         _initialise_chips(frames)
     frames.resume()
 
 
-def _start_machines(frames: Frames, claimed: "list[Claim]", taken_flags: list[int | None]) -> None:
+def _start_machines(frames: Frames, taken_flags: list[int | None]) -> None:
     """`runtime.start` puts all its setups on one PIO block, and has the first run the prelude before its program.
 
     It adds whatever it takes to `claimed`, which the chain releases, also after an error.
     """
-    plan, scan = frames.plan, frames.plan.scan
+    plan, scan, claimed = frames.plan, frames.plan.scan, frames.claimed
     if scan and scan.setup.handshakes:
         free = [flag for flag in _HANDSHAKE_FLAGS if flag not in taken_flags]
         if not free:
@@ -174,9 +192,9 @@ def _with_flag(setup: Setup, flag: int) -> Setup:
 def _initialise_chips(frames: Frames) -> None:
     plan, reset = frames.plan, frames.plan.commands.reset
     if reset:  # it darkens the chips until the next frame, and puts their counters where the row table begins
-        commands.send(frames, reset)
+        segments.send_commands(frames, reset)
         frames.write_config()
-        commands.send(frames, reset)
+        segments.send_commands(frames, reset)
         frames.darken()
         return
     # Chips that kept their power through a reset of the board may be in mid-frame. The first dark frame's latch puts

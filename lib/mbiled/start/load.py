@@ -1,4 +1,4 @@
-"""Gets the plan for a panel.json: the one that deploy stored beside it, if that still holds, or else a new one.
+"""Starts a panel from its plan, and reads the plan that deploy stored.
 
 The stored plan is only a cache, and no other version of the library ever reads it. The file has:
     4 bytes          the length of the JSON, low byte first. Reading up to a line's end is slow on a board
@@ -6,7 +6,8 @@ The stored plan is only a cache, and no other version of the library ever reads 
     bytes            those that the two plans hold, in order
     the tables       a Panel's sources, and its correction factors if it has any
     4 bytes          the CRC-32 of all that, low byte first
-In the JSON a tuple is a list, a part of a plan is {its class: its fields}, and bytes are {"bytes": how many}.
+In the JSON, a list is a tuple of plain values, and {"tuple": its items} is any other. A part of a plan is
+{its class: its fields}, and bytes are {"bytes": how many}.
 """
 
 import json
@@ -14,14 +15,17 @@ from binascii import crc32
 
 from mbiled import memory
 from mbiled.chain import plan as parts
+from mbiled.chain import running
 from mbiled.ports import port
-from mbiled.start.planned import Planned
+from mbiled.start import Starting, make_room
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from typing import Any, BinaryIO
 
-    from mbiled.panel import Tables
+    from mbiled.chain.plan import PanelPlan, Plan
+    from mbiled.panel import MakeTables, Panel, Tables
 
 PLAN_FILE = "mbiled-plan.bin"
 LIBRARY_DIGEST = ""  # deploy fills this in. A library that came another way has none, and uses no stored plan
@@ -29,16 +33,46 @@ LIBRARY_DIGEST = ""  # deploy fills this in. A library that came another way has
 _WHOLE_FILE_CRC = 0x2144DF1C  # that of any data with its own CRC-32 after it
 
 
-def read(path: str) -> Planned:
-    planned = stored(path) if LIBRARY_DIGEST else None
-    if planned:
-        return planned
-    from mbiled.start.settings import Settings
+class Planned:
+    """All that it takes to start a panel.json's panel, whether it was planned just now or on the PC.
 
-    return Settings(path).planned()
+    The Panel's tables are large, so they are made only after the chain has its buffers.
+    """
+
+    def __init__(self, chain: "Plan", panel: "PanelPlan", make_tables: "MakeTables", stream_settings: dict) -> None:
+        self.chain, self.panel, self.make_tables, self.stream_settings = chain, panel, make_tables, stream_settings
+
+    def start(self) -> "Panel":
+        buffers, tables = self._largest_buffers()
+        from mbiled import chips
+        from mbiled.panel import Panel
+
+        chain = chips.find(self.chain.chip.name).from_plan(self.chain, buffers)
+        try:
+            return Panel.from_plan(chain, self.panel, (lambda: tables) if tables else self.make_tables)
+        except BaseException:
+            chain.deinit()
+            raise
+
+    def _largest_buffers(self) -> "tuple[list[array[int]], Tables | None]":
+        """These are taken before most of the library is imported, since that leaves the heap in small pieces.
+
+        If they cannot be had yet, the chain and the Panel try again, and say what is lacking.
+        """
+        if not running:  # or else the new chain may first replace one
+            with Starting(self.chain.memory.ram_bytes + self.panel.ram_bytes):
+                make_room()
+                try:
+                    return [memory.zeros(*each) for each in self.chain.memory.buffers], self.make_tables()
+                except MemoryError:
+                    pass
+        return [], None
 
 
 def stored(panel_path: str) -> Planned | None:
+    """The plan that deploy stored beside a panel.json, if it still holds."""
+    if not LIBRARY_DIGEST:
+        return None
     folder = panel_path[: panel_path.rfind("/") + 1]
     try:
         if _crc_of(folder + PLAN_FILE) != _WHOLE_FILE_CRC:
@@ -71,9 +105,13 @@ def _crc_of(path: str) -> int:
 
 def _decoded(value: "Any", file: "BinaryIO") -> "Any":
     if isinstance(value, list):
-        return tuple([_decoded(each, file) if isinstance(each, (list, dict)) else each for each in value])
+        return tuple(value)
     kind, content = value.popitem()
-    return file.read(content) if kind == "bytes" else getattr(parts, kind)(*_decoded(content, file))
+    if kind == "bytes":
+        return file.read(content)
+    nested = list, dict
+    fields = [_decoded(each, file) if isinstance(each, nested) else each for each in content]
+    return tuple(fields) if kind == "tuple" else getattr(parts, kind)(*fields)
 
 
 def _read_tables(path: str, at: int, picture_bytes: int, sizes: list[tuple[str, int]]) -> "Tables":

@@ -1,6 +1,5 @@
 """Finds, claims and sets up MicroPython's state machines and DMA channels."""
 
-import errno
 import sys
 from array import array
 
@@ -8,17 +7,20 @@ import rp2
 from machine import Pin, mem32
 
 from mbiled.memory import ITEM_BYTES
-from mbiled.ports.machine import NO_DMA_CHANNEL, NO_PROGRAM_MEMORY, NO_STATE_MACHINE
+from mbiled.ports import NO_DMA_CHANNEL
 from mbiled.ports.micropython import DmaMachine, close, programs
+from mbiled.start import NO_PROGRAM_MEMORY, NO_STATE_MACHINE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from mbiled.chain.plan import Setup
-    from mbiled.ports.machine import Claim, Machine
+    from mbiled.ports import Claim, Machine
 
 FIRST_WRITE_STALLS_OTHERS = False
+
+_ENOMEM = 12  # from errno, whose import would search the board's files
 
 # RP2040 datasheet, 3.7 and 2.5.7. The RP2350 has the same offsets.
 _PIO_CTRL = 0x50200000
@@ -55,8 +57,8 @@ def start(claimed: "list[Claim]", setups: "Sequence[Setup]", prelude: "array[int
             return list(machines)
         except OSError as error:
             for machine in machines:
-                machine.release()
-            if error.errno != errno.ENOMEM:
+                machine.deinit()
+            if error.errno != _ENOMEM:
                 raise RuntimeError(NO_DMA_CHANNEL)
             problem = NO_PROGRAM_MEMORY
     raise RuntimeError(problem)

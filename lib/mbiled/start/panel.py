@@ -12,10 +12,18 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any
 
+    from mbiled.chain import Chain
     from mbiled.chain.plan import Plan
 
 _CURVE_BYTES = 1024
 _TABLE_BYTES = 512  # from a value to a level; twice that with a correction
+
+
+def plan_of(chain: "Chain") -> "Plan":
+    """The plan of what a Panel was given as its chain."""
+    if not hasattr(chain, "require_running"):
+        raise checks.refusal("chain", chain, "a chain such as MBI5042(...)", TypeError)
+    return chain.require_running().plan
 
 
 class PanelPlanner:

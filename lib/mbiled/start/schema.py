@@ -71,6 +71,13 @@ def why_not_driven(wanted: object) -> str | None:
     )
 
 
+def no_such_chip(name: str) -> Exception:
+    """The error for `mbiled.<name>`."""
+    if why_not_driven(name):  # `from mbiled import` would drop the text of an AttributeError
+        return ImportError(why_not_driven(name))
+    return AttributeError(f"module 'mbiled' has no attribute {name!r}; the chips are {chip_choices(name)}")
+
+
 def chip_advice(wanted: object) -> str:
     """For a name that is not in the list."""
     return why_not_driven(wanted) or "it must be one of " + chip_choices(wanted)

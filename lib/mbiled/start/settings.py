@@ -2,9 +2,10 @@
 
 from mbiled import checks, chips
 from mbiled.chips import config
+from mbiled.datasheet import datasheet_of
 from mbiled.settings import SettingsError
 from mbiled.start import clocks, collect_before_import, families, files, forget_finished, schema
-from mbiled.start.planned import Planned
+from mbiled.start.load import Planned
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -144,7 +145,7 @@ class Settings:
                 self._refuse(blamed[0], None if follows else str(error))
 
     def _apply_chip_configs(self) -> None:
-        datasheet = chips.find(self.chain.chip.name).for_variant(self.chain.chip.variant)
+        datasheet = datasheet_of(chips.find(self.chain.chip.name), self.chain.chip.variant)
         try:
             for number, fields in self._chip_configs():
                 try:

@@ -27,11 +27,13 @@ class Found:
 
 
 def of_chip(driver: "type[Datasheet]") -> list[Parameter]:
+    from mbiled.datasheet import datasheet_of
     from mbiled.start import basics, families
 
     found = [Parameter("chips", Parameter.POSITIONAL_OR_KEYWORD, annotation=int)]
     if not hasattr(driver, "FAMILY"):
         return found + [Parameter("arguments", Parameter.VAR_KEYWORD)]
+    driver = datasheet_of(driver)
     family, keys = families.family_of(driver), families.keys_of(driver)
     known = {name: Parameter(name, Parameter.KEYWORD_ONLY, annotation="Pin") for name in family.CONTROL_PINS}
     known.update({each.name: each for each in _keywords(basics.Basics) + _keywords(family.plan)})
@@ -41,7 +43,7 @@ def of_chip(driver: "type[Datasheet]") -> list[Parameter]:
         name, variants = driver.VARIANTS
         default = next(value for value, datasheet in variants.items() if datasheet is None)
         known[name] = Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=type(default))
-        datasheets += [datasheet for datasheet in variants.values() if datasheet]
+        datasheets += [datasheet_of(datasheet) for datasheet in variants.values() if datasheet]
     for name in keys.get("config", ()):
         values = [value for datasheet in datasheets for value in datasheet.FIELDS.get(name, ((), ()))[1]]
         known[name] = _optional(name, type(values[0]).__name__ if values else _FIELD_TYPES.get(name, "int"))
