@@ -14,6 +14,9 @@ import pytest
 import mbiled
 from mbiled.kernels import portable
 from mbiled.kernels.thumb_code import KERNELS
+from mbiled_host.deploy.minify import Minifier
+from mbiled_host.deploy.payload import library_sources
+from mbiled_host.deploy.precompile import module_name
 from mbiled_host.generate import thumb
 from mbiled_host.paths import FIRMWARE, LIBRARY
 
@@ -55,19 +58,28 @@ def test_only_the_ports_import_the_hardware():
         assert not any(name.startswith("mbiled_host") for name in imported), path
 
 
-def test_the_neutral_files_give_the_same_on_pc_micropython(tmp_path):
+def test_the_neutral_files_give_the_same_on_pc_micropython_also_when_minified(tmp_path):
     settings = json.loads((FIRMWARE / "panels" / "rgbw-tile-4x4.json").read_text()) | {"name": "Küche 💡"}
     (tmp_path / "panel.json").write_text(json.dumps(settings, ensure_ascii=False), encoding="utf-16")
     manual = (FIRMWARE.parent / "docs" / "api.md").read_text()
     (tmp_path / "from_the_manual.py").write_text(manual.split("```micropython")[1].split("```")[0])
-    folders = [str(folder) for folder in (LIBRARY.parent, FIRMWARE, NEUTRAL_SCRIPT.parent)]
+    sources = {module_name(path): file.read_text() for path, file in library_sources().items() if file.suffix == ".py"}
+    minifier = Minifier(sources)
+    for path, file in library_sources().items():
+        (minified := tmp_path / "minified" / path).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(file, minified)
+        if file.suffix == ".py":
+            minified.write_text(minifier.minified(module_name(path), "micropython"))
 
-    def output(python):
+    def output(python, library=LIBRARY.parent):
+        folders = library, FIRMWARE, NEUTRAL_SCRIPT.parent
         result = subprocess.run([python, NEUTRAL_SCRIPT, *folders], capture_output=True, cwd=tmp_path, timeout=120)
         assert result.returncode == 0, (result.stdout + result.stderr).decode()[-2000:]
         return result.stdout.decode().splitlines()
 
-    on_micropython = output(Path(sys.executable).with_name("micropython"))
+    micropython = Path(sys.executable).with_name("micropython")
+    on_micropython = output(micropython)
+    assert output(micropython, tmp_path / "minified" / "lib") == on_micropython
     assert on_micropython[-1] == "canvas [(255, 130, 0), (0, 0, 0), (255, 255, 255)]"
     assert on_micropython[:-1] == output(sys.executable)
 

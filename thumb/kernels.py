@@ -4,8 +4,9 @@
 of MicroPython's inline assembler, with a few more instructions (see host/mbiled_host/generate/thumb.py).
 
 A kernel finds its arguments in a *job*: an array of 32-bit numbers, in which a buffer or another job is its address.
-Here a function's parameters stand for the offsets of those fields. On entry r0 is the job, and r1 and r2 are the two
-numbers of the call; r1 is usually the chunk. The generator saves r4 to r7 and lr around each kernel.
+Here a function's parameters stand for the offsets of those fields, which lie in the order of their names. On entry r0
+is the job, and r1 and r2 are the two numbers of the call; r1 is usually the chunk. The generator saves r4 to r7 and lr
+around each kernel.
 """
 
 # The assembler's instructions and registers are bare names.
@@ -1132,7 +1133,7 @@ def expand_indices(pixels, width, depth, rows, row_bytes, bits, colours, colour_
 def read_palette(colours):
     """Copies a CircuitPython Palette's colours, with black for a transparent one. portable.py needs no such kernel.
 
-    r1 is the address of its entries, and r2 their number. thumb_circuitpython.py confirms their layout.
+    r1 is the address of its entries, and r2 their number. panel/bitmaps.py confirms their layout.
     """
     ldr(r0, [r0, colours])
     b(next_entry)

@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 
+from bench.deployed import Deployed, pwm
 from emulated import RUNTIMES, BoardError, EmulatedBoard, library_files, require_image
 from emulated.library import panel_files
 from mbiled_host.models import Display
@@ -35,6 +36,12 @@ PLAIN = {
     "wiring": {"colours_by": "lane"},
     "colour": {"gamma": 1},
 }
+SUBCLASS = """
+class Wide(mbiled.Panel):
+    def __init__(self, chain):
+        super().__init__(chain, 5)
+        self.width = 5
+"""
 NEEDED_WITH_A_STORED_PLAN = re.compile(r"lib/mbiled/start/(__init__|load|hardware|micropython|circuitpython)\.")
 STARTERS = "[name for name in __import__('sys').modules if name.startswith('mbiled.start')]"
 
@@ -60,9 +67,12 @@ def test_a_board_starts_without_its_planner_and_everything_still_works(runtime, 
     board.exec("chain[15] = 9\nchain.configure(gain=1.25)\npanel.max_ma = 500\npanel.show()\npanel.wait()")
     assert chips.levels == [0] * 6 + [257, 514, 771] + [0] * 6 + [9]
     assert board.eval("chain.read_config()") == chips.configs == [0x0300]
-    for name in ("chain.gclk_hz", "chain.brightness", "panel.rotation"):
+    for name in ("chain.gclk_hz", "chain.brightness", "panel.rotation", "panel.width", "panel.order"):
         with pytest.raises(BoardError, match="cannot be assigned"):
             board.exec(f"{name} = 90")
+    board.exec(SUBCLASS)
+    panels = "panel, Wide(chain), Wide(chain), mbiled.Panel(chain, 2)"
+    assert board.eval(f"[each.width for each in ({panels})]") == [3, 5, 5, 2]
     board.exec("chain.mine = panel.mine = 1\npanel.deinit()")
     assert not any(chips.levels) and not chips.violations
 
@@ -94,3 +104,12 @@ def test_split_planes_are_dimmed_by_their_pulses(runtime, tmp_path):
         shares.append(on_ps.max() / brightness)
     assert shares == pytest.approx([shares[0]] * 3, rel=0.03)
     assert not chips.violations
+
+
+@pytest.mark.parametrize("runtime", RUNTIMES)
+def test_the_library_keeps_little_of_the_heap(runtime):
+    """The benchmark has the exact figure. Start-up code that something still refers to would add several kB."""
+    require_image(runtime)
+    board = Deployed(runtime, {"4x4": pwm(4, 4)})
+    _, used_bytes = board.start("4x4")
+    assert 20_000 < used_bytes - board.stop() < 36_000

@@ -6,6 +6,7 @@ import pytest
 
 import mbiled
 from chains.support import chain_arguments, make
+from mbiled.datasheet import datasheet_of
 from mbiled_host.generate import plan_classes, signatures
 from mbiled_host.settings.panel_file import read_panel_file, shipped_names
 
@@ -81,3 +82,8 @@ def test_an_assignment_that_would_do_nothing_raises(rig, owner, name, advice):
         setattr(target, name, 90)
     target.my_own = 5
     assert target.my_own == 5
+
+
+@pytest.mark.parametrize("chip", mbiled.CHIP_NAMES)
+def test_a_chip_has_its_own_name_whichever_file_it_is_in(chip):
+    assert getattr(mbiled, chip).__name__ == chip == datasheet_of(getattr(mbiled, chip)).__name__

@@ -17,7 +17,7 @@ def zeros(typecode: str, count: int) -> "array[int]":
     # It cannot multiply an array either. One that grows stays in its place for as long as no garbage is in its way.
     if count > _MANY_ITEMS:
         gc.collect()
-    piece = bytes(256 * ITEM_BYTES[typecode])
+    piece = bytes(min(count, 256) * ITEM_BYTES[typecode])
     items = array(typecode, piece[: count % 256 * ITEM_BYTES[typecode]])
     for _ in range(count // 256):
         items.extend(piece)  # this takes the bytes as they are
