@@ -109,7 +109,8 @@ def test_odd_arguments_give_light_or_a_clear_error(image):
     assert board.chips.levels == [257 * value for value in range(36)] + [0] * 12
     with pytest.raises(BoardError, match=r"width (or height has been changed|cannot be assigned)"):
         drawing = "Canvas" if image == "micropython" else "Display"
-        board.exec(f"other = mbiled.Panel(chain, 2)\nother.width = 999\nmbiled.{drawing}(other)")
+        board.exec("class Other(mbiled.Panel):\n    pass")  # CircuitPython lets a subclass set its width
+        board.exec(f"other = Other(chain, 2)\nother.width = 999\nmbiled.{drawing}(other)")
 
 
 @pytest.mark.parametrize(

@@ -207,8 +207,8 @@ def test_frames_allocate_nothing_in_the_receiver(board, pixels):
 
 
 def test_the_console_is_given_back_as_it_was(board):
-    board.exec("import os; from mbiled.ports import soft_reset; stream(wait_s=0.1)")
-    assert board.eval("os.dupterm(soft_reset._listener) is soft_reset._listener")
+    board.exec("import os\nlistener = os.dupterm(None)\nos.dupterm(listener)\nstream(wait_s=0.1)")
+    assert board.eval("listener is not None and os.dupterm(listener) is listener")
     board.start("print('go')\nwhile True: pass")
     board.read_until("go")
     board.interrupt()

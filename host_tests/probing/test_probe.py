@@ -11,7 +11,7 @@ import pytest
 
 import mbiled
 from mapping import hidden_boards
-from mbiled.chain import commands, running
+from mbiled.chain import running, segments
 from mbiled.start import files
 from mbiled_app import probing, session
 from mbiled_host.simulator import Board
@@ -138,14 +138,14 @@ def test_plain_chips_that_lit_are_spared_the_other_families(owner, plain):
 
 
 def test_ctrl_c_among_another_familys_register_writes_leaves_plain_chips_dark(owner, plain, monkeypatch):
-    write_config = commands.write_config
+    write_config = segments.write_config
 
     def interrupted(frames):
         write_config(frames)
         if frames.plan.chip.name == "MBI5153":
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(commands, "write_config", interrupted)
+    monkeypatch.setattr(segments, "write_config", interrupted)
     owner.slips = {1: ""}
     assert not probing.probe(plain())
     assert not running and not any(owner.display.levels)

@@ -141,7 +141,7 @@ class Panel:
         if where is None and (type(data) is bytes or type(data) is bytearray) and len(data) == len(self.pixels):
             self._copy(self.pixels, 0, data, len(data))
         else:
-            self._other_inputs().blit(data, where, swapped)
+            (self._inputs or self._other_inputs()).blit(data, where, swapped)
         if self.auto_write:
             self.show()
 

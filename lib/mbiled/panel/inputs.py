@@ -52,20 +52,24 @@ class Inputs:
         accepted = "0xRRGGBB, or (r, g, b) with each from 0 to 255; on RGBW pixels also (r, g, b, w)"
         return checks.refusal("the colour", value, accepted, ValueError if has_numbers else TypeError)
 
-    def _blit_bytes(self, data: "bytes | bytearray | memoryview", first_pixel: object) -> None:
-        size, most = len(data), 3 * self._count
-        if first_pixel is None:
-            if size == len(self._pixels):
-                return kernels.copy_bytes(self._pixels, 0, data, size)
-            if size != most:
-                raise ValueError(f"the picture has {size} bytes; {self._width} x {self._height} x 3 is {most}")
+    def _blit_bytes(self, data: "bytes | bytearray | memoryview", first: object) -> None:
+        """A stream comes this way many times in a frame, so this has few variables and makes few calls."""
+        size = len(data)
+        if first is None and size == len(self._pixels):
+            return kernels.copy_bytes(self._pixels, 0, data, size)
+        if not (type(first) is int and not size % 3 and 0 <= first <= self._count - size // 3):
+            first = self._checked_first(first, size)
+        kernels.copy_bytes(self._pixels, self._depth * (first + size // 3) - size, data, size)
+        if self._widen:
+            self._widen(first, size // 3)
+
+    def _checked_first(self, first: object, size: int) -> int:
+        most = 3 * self._count
+        if first is None and size != most:
+            raise ValueError(f"the picture has {size} bytes; {self._width} x {self._height} x 3 is {most}")
         if size % 3 or size > most:
             raise ValueError(f"the pixels have {size} bytes; it must be 3 for each, and at most {most}")
-        count = size // 3
-        first = checks.whole("the first pixel", first_pixel or 0, 0, self._count - count)
-        kernels.copy_bytes(self._pixels, self._depth * (first + count) - size, data, size)
-        if self._widen:
-            self._widen(first, count)
+        return checks.whole("the first pixel", first or 0, 0, self._count - size // 3)
 
     def _colours(self, value: object, pixels: int) -> list[object]:
         """NeoPixel's forms: a colour for each pixel, one 0xRRGGBB for all, or all their components in one flat list."""

@@ -87,7 +87,8 @@ class BackgroundMachine(Machine):
             self._looping = False
 
     def _queue(self, once: "Buffer | None", loop: "Buffer | None") -> None:
-        self.wait_started()  # background_write would wait for this without a limit
+        if self.sm.pending:  # background_write would wait for this without a limit
+            self.wait_started()
         self._sent, self._sending = self._sending, once or loop
         self._idle = self._stall_cleared = False
         try:

@@ -28,9 +28,8 @@ PANEL_SETTINGS = (
 
 # A running chain no longer needs these, or imports them again for `configure` and the like.
 _SELDOM_USED = "chain.levels chain.plan chain.segments chips.config datasheet kernels.thumb_code panel.colour"
-_GARBAGE_BYTES = 16_000  # between two collections,
-_ROOMY_GARBAGE_BYTES = 64_000  # or this, beside a chain and Panel of at most
-_SMALL_BYTES = 40_000
+_GARBAGE_BYTES = 16_000  # between two collections
+_ROOMY_GARBAGE_BYTES = 64_000
 _gc_threshold = getattr(gc, "threshold", None)  # only MicroPython has it
 
 # A board searches its files for a built-in module at every import, unless it finds it here. Most of ours need this one.
@@ -44,12 +43,7 @@ class Starting:
     """
 
     _depth = 0
-    is_roomy = False
-
-    def __init__(self, ram_bytes: int | None = None) -> None:
-        """`ram_bytes` is what the chain and Panel will take. If that is little, MicroPython can collect less often."""
-        if ram_bytes is not None and _gc_threshold:
-            Starting.is_roomy = ram_bytes <= _SMALL_BYTES
+    is_roomy = False  # set for a small panel's stored plan, where collecting often would only cost time
 
     def __enter__(self) -> None:
         collect_before_import()

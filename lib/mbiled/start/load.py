@@ -11,6 +11,7 @@ In the JSON, a list is a tuple of plain values, and {"tuple": its items} is any 
 """
 
 import json
+import sys
 from binascii import crc32
 
 from mbiled import memory
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 PLAN_FILE = "mbiled-plan.bin"
 LIBRARY_DIGEST = ""  # deploy fills this in. A library that came another way has none, and uses no stored plan
 
+_SMALL_BYTES = 40_000
 _WHOLE_FILE_CRC = 0x2144DF1C  # that of any data with its own CRC-32 after it
 
 
@@ -60,7 +62,7 @@ class Planned:
         If they cannot be had yet, the chain and the Panel try again, and say what is lacking.
         """
         if not running:  # or else the new chain may first replace one
-            with Starting(self.chain.memory.ram_bytes + self.panel.ram_bytes):
+            with Starting():
                 make_room()
                 try:
                     return [memory.zeros(*each) for each in self.chain.memory.buffers], self.make_tables()
@@ -91,6 +93,8 @@ def stored(panel_path: str) -> Planned | None:
     # The PC does not know which pins this board has. If it lacks one, planning will say so.
     if chain.timing.system_hz != port.system_hz() or any(port.gpio_number(pin) is None for pin, _ in chain.pins.names):
         return None
+    if sys.implementation.name == "micropython":  # which has much more RAM
+        Starting.is_roomy = chain.memory.ram_bytes + panel.ram_bytes <= _SMALL_BYTES
     path = folder + PLAN_FILE
     return Planned(chain, panel, lambda: _read_tables(path, tables_at, panel.picture_bytes, tables), stream_settings)
 
