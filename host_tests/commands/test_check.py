@@ -101,9 +101,9 @@ def test_the_duty_and_the_rate_of_the_dimmest_levels(tmp_path, capsys):
     assert "977 mA for full white" in text  # 48 x 0.61 V x 1.015 x 23 / 700 ohms
 
 
-@pytest.mark.parametrize(("width", "verdict"), [(80, "fits"), (96, "may just fit"), (108, "does not fit")])
+@pytest.mark.parametrize(("width", "verdict"), [(94, "fits"), (108, "may just fit"), (120, "does not fit")])
 def test_the_verdict_on_ram(tmp_path, capsys, width, verdict):
-    """Emulated, CircuitPython starts 84 x 32 with a power limit, and 108 x 32 not even without."""
+    """Emulated, CircuitPython starts 94 x 32 with a power limit, 108 x 32 without one, and 120 x 32 not at all."""
     text = report(tmp_path, capsys, CALM | {"chips": 6 * width, "layout": {"width": width, "height": 32}})
     assert f" {verdict} on CircuitPython" in text and " fits on MicroPython" in text
 

@@ -97,7 +97,7 @@ def pwm(width, lanes):
 
 @pytest.mark.parametrize(
     ("runtime", "name", "settings"),
-    [("micropython", "MicroPython", pwm(176, 8)), ("circuitpython", "CircuitPython", pwm(82, 1))],
+    [("micropython", "MicroPython", pwm(176, 8)), ("circuitpython", "CircuitPython", pwm(94, 1))],
 )
 def test_a_panel_that_check_says_fits_has_a_power_limit_and_streams(tmp_path, runtime, name, settings):
     """A heap breaks into pieces, so only starting a panel can show it."""
@@ -107,10 +107,15 @@ def test_a_panel_that_check_says_fits_has_a_power_limit_and_streams(tmp_path, ru
     assert said.startswith("Waiting for frames") and board.eval("console.panel.limited")
 
 
+def test_the_largest_panel_that_may_fit_starts_on_circuitpython(tmp_path):
+    board, needed = deployed("circuitpython", tmp_path, pwm(108, 1))
+    assert 0.95 < needed / heap.MOST_BYTES["CircuitPython"] <= 1
+    assert board.exec("import mbiled\npanel = mbiled.load()\npanel.show()\nprint(len(panel))", 60) == "3456\n"
+
+
 def test_circuitpython_shows_displayio_on_the_ready_64_by_64_panel(tmp_path):
     settings = json.loads((FIRMWARE / "panels" / "interstate75-64x64.json").read_text())
-    board, needed = deployed("circuitpython", tmp_path, settings)
-    assert 0.95 < needed / heap.MOST_BYTES["CircuitPython"] <= 1
+    board, _ = deployed("circuitpython", tmp_path, settings)
     board.exec("""
         import displayio, mbiled
         panel = mbiled.load()

@@ -7,8 +7,8 @@ from mbiled.start.settings import Settings
 # What a Pico has for buffers and tables, when it starts from a stored plan. A panel within ROOM_BYTES runs under the
 # deployed firmware with a power limit, and streams. One within MOST_BYTES may start if it does neither.
 # test_big_panels.py checks both.
-ROOM_BYTES = {"MicroPython": 122_000, "CircuitPython": 59_000}
-MOST_BYTES = {"MicroPython": 155_000, "CircuitPython": 70_000}
+ROOM_BYTES = {"MicroPython": 122_000, "CircuitPython": 67_000}
+MOST_BYTES = {"MicroPython": 155_000, "CircuitPython": 76_000}
 # How much smaller a Pico W's heap is, even with its radio off. From where .bss ends in the firmware images:
 # MicroPython 1.23 and CircuitPython 9.2.1 for the Pico W, against 1.25 and 10.2.1 for the Pico.
 _RADIO_BYTES = {"MicroPython": 56_000, "CircuitPython": 25_000}
