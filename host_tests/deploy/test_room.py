@@ -79,8 +79,8 @@ def write_hub75(path, chips):
 @pytest.mark.parametrize(
     ("machine", "chips", "warns"),
     [
-        ("Pico with rp2040", 6, False),
-        ("Pico W with rp2040", 6, True),
+        ("Pico with rp2040", 7, False),
+        ("Pico W with rp2040", 7, True),
         ("Pico with rp2040", 32, True),
         ("Pico 2 with rp2350a", 32, False),
     ],

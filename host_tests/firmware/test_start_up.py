@@ -39,8 +39,8 @@ PLAIN = {
 SUBCLASS = """
 class Wide(mbiled.Panel):
     def __init__(self, chain):
-        super().__init__(chain, 5)
-        self.width = 5
+        super().__init__(chain, 4)
+        self.width = 4
 """
 NEEDED_WITH_A_STORED_PLAN = re.compile(r"lib/mbiled/start/(__init__|load|hardware|micropython|circuitpython)\.")
 STARTERS = "[name for name in __import__('sys').modules if name.startswith('mbiled.start')]"
@@ -70,9 +70,6 @@ def test_a_board_starts_without_its_planner_and_everything_still_works(runtime, 
     for name in ("chain.gclk_hz", "chain.brightness", "panel.rotation", "panel.width", "panel.order"):
         with pytest.raises(BoardError, match="cannot be assigned"):
             board.exec(f"{name} = 90")
-    board.exec(SUBCLASS)
-    panels = "panel, Wide(chain), Wide(chain), mbiled.Panel(chain, 2)"
-    assert board.eval(f"[each.width for each in ({panels})]") == [3, 5, 5, 2]
     board.exec("chain.mine = panel.mine = 1\npanel.deinit()")
     assert not any(chips.levels) and not chips.violations
 
@@ -83,6 +80,8 @@ def test_after_an_edit_on_the_board_it_plans_for_itself(runtime, tmp_path):
     board = EmulatedBoard(runtime, deployed(runtime, tmp_path, PWM) | {"panel.json": edited})
     board.exec("import mbiled\npanel = mbiled.load()")
     assert board.eval(f"panel.width, {STARTERS}") == (5, [])
+    board.exec("chain = panel.chain" + SUBCLASS)  # the first Panel's fixed settings must not hinder the next
+    assert board.eval("[each.width for each in (Wide(chain), Wide(chain), mbiled.Panel(chain, 2))]") == [4, 4, 2]
 
 
 @pytest.mark.parametrize("runtime", RUNTIMES)
