@@ -128,6 +128,15 @@ print(mbiled.__file__, panel.chain.chip, mbiled.Canvas(panel).measure_text("23:5
     assert result.stdout + result.stderr == "/frozen/mbiled/__init__.py FM6126A 22\n"
 
 
+def test_the_native_setter_is_an_exact_copy_of_the_plain_one():
+    def statements(file, name):
+        nodes = ast.walk(ast.parse((LIBRARY / "panel" / file).read_text()))
+        function = next(node for node in nodes if isinstance(node, ast.FunctionDef) and node.name == name)
+        return [ast.unparse(each) for each in function.body[bool(ast.get_docstring(function)) :]]
+
+    assert statements("setter_native.py", "set_item") == statements("__init__.py", "__setitem__")
+
+
 def test_the_committed_machine_code_is_that_of_the_thumb_source():
     assert thumb.TARGET.read_text() == thumb.module_text(), "run `make generated`"
 

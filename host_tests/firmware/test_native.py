@@ -107,9 +107,9 @@ def test_odd_arguments_give_light_or_a_clear_error(image):
     board.exec("panel.brightness, panel.white_balance, panel.max_ma = 1, None, None\nchain.fill(0)")
     board.exec("panel.blit(bytes(range(36)))\npanel.show()\npanel.wait()")
     assert board.chips.levels == [257 * value for value in range(36)] + [0] * 12
+    board.exec("class Other(mbiled.Panel):\n    pass")  # CircuitPython lets a subclass set its width
     with pytest.raises(BoardError, match=r"width (or height has been changed|cannot be assigned)"):
         drawing = "Canvas" if image == "micropython" else "Display"
-        board.exec("class Other(mbiled.Panel):\n    pass")  # CircuitPython lets a subclass set its width
         board.exec(f"other = Other(chain, 2)\nother.width = 999\nmbiled.{drawing}(other)")
 
 

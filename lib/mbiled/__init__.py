@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from mbiled.chain import release_all as release_all
     from mbiled.display import Display as Display
     from mbiled.signatures import *  # noqa: F403  (the chips and Panel, with all their arguments, for editors)
+    from mbiled.start.load import Planned
 
 _HOMES = {"Panel": "panel", "Canvas": "canvas", "Display": "display", "release_all": "chain"}
 
@@ -27,11 +28,11 @@ _HOMES = {"Panel": "panel", "Canvas": "canvas", "Display": "display", "release_a
 def load(path: object = "panel.json") -> "Panel":  # noqa: F405
     """Return the Panel that a panel.json describes, running and dark."""
     with _module("start").Starting():
-        return read_plan(str(path)).start()
+        return read_plan(str(path)).start()  # type: ignore[return-value]  # editors' Panel is a subclass
 
 
-def read_plan(path: str) -> "Any":
-    """For the firmware: a panel.json's stored plan if that holds, or else a new one. See `Planned` in start/load.py."""
+def read_plan(path: str) -> "Planned":
+    """For the firmware: a panel.json's stored plan if that holds, or else a new one."""
     return _module("start.load").stored(path) or _module("start.settings").Settings(path).planned()
 
 

@@ -13,7 +13,7 @@ from mbiled_host.errors import UserError
 _RUNTIME_TEST = re.compile(r'sys\.implementation\.name (==|!=) "(\w+)"')
 _PRIVATE_NUMBER = re.compile(r"^(_[A-Z0-9_]+) = (0x[0-9A-F_]+|[0-9_]+)(?=  #|\r?$)", re.MULTILINE)
 _PRIVATE_NAME = re.compile(r"\b_[A-Za-z]\w*")
-_BUILT_IN = "(binascii|collections|io|json|machine|os|struct|time)"
+_BUILT_IN = "(binascii|collections|errno|io|json|machine|os|struct|time)"
 _IMPORT = re.compile(rf"^( *)import {_BUILT_IN}(?=\r?$)", re.MULTILINE)
 _FROM_IMPORT = re.compile(rf"^( *)from {_BUILT_IN} import", re.MULTILINE)
 # A module with no constant objects has a pointer past the end of its tables. The collector then keeps whatever lies

@@ -32,7 +32,8 @@ _GARBAGE_BYTES = 16_000  # between two collections
 _ROOMY_GARBAGE_BYTES = 64_000
 _gc_threshold = getattr(gc, "threshold", None)  # only MicroPython has it
 
-# A board searches its files for a built-in module at every import, unless it finds it here. Most of ours need this one.
+# A board searches its files for a built-in module at every import, unless it finds it here. Most of our modules need
+# this one, and MicroPython's own `rp2` imports it again for each PIO program.
 sys.modules["array"] = __import__("array")
 
 

@@ -18,7 +18,6 @@ else:
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Any
 
     from mbiled.chain import Chain
     from mbiled.chain.plan import Pins, Plan
@@ -52,10 +51,10 @@ def start_chain(chain: "Chain", buffers: "Sequence[array[int]]") -> None:
         raise
 
 
-def _fix_settings(chain: "Any") -> None:
+def _fix_settings(chain: "Chain") -> None:
     plan = chain.plan
     if isinstance(getattr(type(chain), "max_level", None), int):  # the datasheet's figures would hide the plan's
-        chain.bits, chain.max_level = plan.grey.bits, plan.grey.max_level
+        chain.bits, chain.max_level = plan.grey.bits, plan.grey.max_level  # type: ignore[attr-defined]
     clocks = [name + "_hz" for name, _ in plan.timing.clocks_hz]
     pins = list({name for _, name in plan.pins.names})
     fix(chain, type(chain), " ".join([CHAIN_SETTINGS, plan.chip.config_fields] + clocks + pins))

@@ -1,5 +1,6 @@
 """Finds, claims and sets up MicroPython's state machines and DMA channels."""
 
+import errno
 import sys
 from array import array
 
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
     from mbiled.ports import Claim, Machine
 
 FIRST_WRITE_STALLS_OTHERS = False
-
-_ENOMEM = 12  # from errno, whose import would search the board's files
 
 # RP2040 datasheet, 3.7 and 2.5.7. The RP2350 has the same offsets.
 _PIO_CTRL = 0x50200000
@@ -58,7 +57,7 @@ def start(claimed: "list[Claim]", setups: "Sequence[Setup]", prelude: "array[int
         except OSError as error:
             for machine in machines:
                 machine.deinit()
-            if error.errno != _ENOMEM:
+            if error.errno != errno.ENOMEM:
                 raise RuntimeError(NO_DMA_CHANNEL)
             problem = NO_PROGRAM_MEMORY
     raise RuntimeError(problem)

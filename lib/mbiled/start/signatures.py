@@ -43,7 +43,7 @@ def of_chip(driver: "type[Datasheet]") -> list[Parameter]:
         name, variants = driver.VARIANTS
         default = next(value for value, datasheet in variants.items() if datasheet is None)
         known[name] = Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=type(default))
-        datasheets += [datasheet_of(datasheet) for datasheet in variants.values() if datasheet]
+        datasheets += [datasheet for datasheet in variants.values() if datasheet]
     for name in keys.get("config", ()):
         values = [value for datasheet in datasheets for value in datasheet.FIELDS.get(name, ((), ()))[1]]
         known[name] = _optional(name, type(values[0]).__name__ if values else _FIELD_TYPES.get(name, "int"))
